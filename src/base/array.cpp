@@ -2,23 +2,40 @@
 
 #include <sys/mman.h>
 
+#include <cstdlib>
+
+#include "base/account.hpp"
 #include "base/failure.hpp"
 
 namespace phif {
+namespace {
 
-void *allocate_pages(std::size_t bytes) {
+void *allocate_aligned(std::size_t bytes) {
   constexpr std::size_t kCacheLine = 64;
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
   const bool huge = bytes >= kHugePage;
   void *memory = nullptr;
-  if (posix_memalign(&memory, huge ? kHugePage : kCacheLine, bytes > 0 ? bytes : 1) != 0) {
-    throw Failure(Cause::out_of_memory, format("out of memory: the system refused a further %.3g MB",
-                                               static_cast<double>(bytes) / (1 << 20)));
-  }
+  if (posix_memalign(&memory, huge ? kHugePage : kCacheLine, bytes) != 0) return nullptr;
 #ifdef MADV_HUGEPAGE
   if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
   return memory;
+}
+
+}  // namespace
+
+void *allocate_counted(std::size_t bytes, bool aligned) {
+  Account::charge(bytes);
+  const std::size_t asked = bytes > 0 ? bytes : 1;
+  if (void *memory = aligned ? allocate_aligned(asked) : std::malloc(asked)) return memory;
+  Account::refund(bytes);
+  throw Failure(Cause::out_of_memory,
+                format("out of memory: the system refused a further %.3g MB", static_cast<double>(bytes) / kMegabyte));
+}
+
+void free_counted(void *memory, std::size_t bytes) noexcept {
+  Account::refund(bytes);
+  std::free(memory);
 }
 
 }  // namespace phif

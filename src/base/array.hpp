@@ -1,7 +1,6 @@
-// A vector for arrays as long as the matrix: on huge pages, and not zeroed by resize().
+// Vectors for whatever grows with the problem. They count towards the open Account.
 #pragma once
 
-#include <cstdlib>
 #include <new>
 #include <utility>
 #include <vector>
@@ -10,36 +9,43 @@
 
 namespace phif {
 
-/// Memory for std::free(), aligned to a cache line. Large requests ask for huge pages, since the first touch of
-/// small pages costs more than filling them. Throws Failure.
-void *allocate_pages(std::size_t bytes);
+/// With `aligned`, on a cache line; large requests then ask for huge pages, since the first touch of small pages costs
+/// more than filling them. Throws Failure.
+void *allocate_counted(std::size_t bytes, bool aligned);
+void free_counted(void *memory, std::size_t bytes) noexcept;
 
-template <class T>
-struct PageAllocator {
+/// With `Raw`, memory is aligned, and resize() does not zero it.
+template <class T, bool Raw>
+struct CountingAllocator {
   using value_type = T;
-
-  PageAllocator() = default;
   template <class U>
-  explicit PageAllocator(const PageAllocator<U> & /*other*/) {}
+  struct rebind {
+    using other = CountingAllocator<U, Raw>;
+  };
 
-  T *allocate(std::size_t n) { return static_cast<T *>(allocate_pages(n * sizeof(T))); }
-  void deallocate(T *memory, std::size_t /*n*/) { std::free(memory); }
-
+  CountingAllocator() = default;
   template <class U>
+  CountingAllocator(const CountingAllocator<U, Raw> & /*other*/) {}
+
+  T *allocate(std::size_t n) { return static_cast<T *>(allocate_counted(n * sizeof(T), Raw)); }
+  void deallocate(T *memory, std::size_t n) { free_counted(memory, n * sizeof(T)); }
+
+  template <class U, bool Uninitialized = Raw, class = std::enable_if_t<Uninitialized>>
   void construct(U *where) {
     new (where) U;
   }
-  template <class U, class Value>
-  void construct(U *where, Value &&value) {
-    new (where) U(std::forward<Value>(value));
-  }
 
-  bool operator==(const PageAllocator & /*other*/) const { return true; }
-  bool operator!=(const PageAllocator & /*other*/) const { return false; }
+  bool operator==(const CountingAllocator & /*other*/) const { return true; }
+  bool operator!=(const CountingAllocator & /*other*/) const { return false; }
 };
 
+/// For arrays as long as the matrix: on huge pages, and not zeroed by resize().
 template <class T>
-using Array = std::vector<T, PageAllocator<T>>;
+using Array = std::vector<T, CountingAllocator<T, true>>;
+
+/// For short or many lists: a plain vector, but counted.
+template <class T>
+using List = std::vector<T, CountingAllocator<T, false>>;
 
 template <class... Vectors>
 Offset bytes_of(const Vectors &...vectors) {

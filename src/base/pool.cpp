@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "base/array.hpp"
-#include "base/failure.hpp"
 
 namespace phif {
 
@@ -21,15 +20,13 @@ void Pool::Release::operator()(std::byte * /*piece*/) const {
   if (--chunk->pieces == 0) chunk->pool->give_back(chunk);
 }
 
-void Pool::start(Index rows, Offset other_bytes, double limit_bytes) {
+void Pool::start(Index rows) {
   // A few percent of the factor, so that partly used chunks waste little.
   Offset wanted = Offset{8} << 10;
   while (wanted < Offset{rows} * 16 && wanted < (Offset{4} << 20)) wanted *= 2;
-  if (wanted != chunk_bytes_ || static_cast<double>(held_ + other_bytes) > limit_bytes) trim();
+  if (wanted != chunk_bytes_) trim();
   chunk_bytes_ = wanted;
-  other_ = other_bytes;
-  limit_ = limit_bytes;
-  peak_ = held_ + other_;
+  peak_ = held_;
 }
 
 Pool::Buffer Pool::allocate(Offset bytes, Lifetime lifetime) {
@@ -51,20 +48,13 @@ Pool::Buffer Pool::allocate(Offset bytes, Lifetime lifetime) {
 Pool::Chunk *Pool::take_chunk(Offset bytes) {
   if (bytes == chunk_bytes_ && spare_ != nullptr) return std::exchange(spare_, spare_->next_spare);
   // Spare chunks make way for one of another size, rather than let it raise the peak.
-  while (spare_ != nullptr && held_ + other_ + bytes > peak_) destroy(std::exchange(spare_, spare_->next_spare));
+  while (spare_ != nullptr && held_ + bytes > peak_) destroy(std::exchange(spare_, spare_->next_spare));
 
-  const Offset needed = held_ + other_ + bytes;
-  if (static_cast<double>(needed) > limit_) {
-    constexpr double kMegabyte = 1 << 20;
-    throw Failure(Cause::out_of_memory,
-                  format("out of memory: at least %.4g MB are needed on a rank, and -pc_phif_max_memory allows %.4g",
-                         static_cast<double>(needed) / kMegabyte, limit_ / kMegabyte));
-  }
   auto chunk = std::make_unique<Chunk>();
   chunk->pool = this;
   chunk->memory.resize(bytes);
   held_ += bytes;
-  peak_ = std::max(peak_, needed);
+  peak_ = std::max(peak_, held_);
   return chunk.release();
 }
 

@@ -1,4 +1,4 @@
-// The memory of a factorization: counted, capped, and recycled, because fresh pages are slow.
+// The memory of a factorization: recycled, because fresh pages are slow.
 #pragma once
 
 #include <array>
@@ -23,23 +23,21 @@ class Pool {
   using Buffer = std::unique_ptr<std::byte, Release>;
 
   /// Pieces of one lifetime are neighbours in memory. `alone` gets a chunk of its own.
-  enum class Lifetime { level, factor, alone };
+  enum class Lifetime { level, factor, upper_factor, alone };
 
   Pool() = default;
   Pool(const Pool &) = delete;
   Pool &operator=(const Pool &) = delete;
   ~Pool() { trim(); }
 
-  /// Starts a factorization of `rows` local rows. `other_bytes` are held elsewhere and count towards `limit_bytes`.
-  void start(Index rows, Offset other_bytes, double limit_bytes);
+  /// Starts a factorization of `rows` local rows.
+  void start(Index rows);
 
-  /// Aligned to 32 bytes and not initialized. Throws Failure past the limit.
+  /// Aligned to 32 bytes and not initialized. Throws Failure.
   Buffer allocate(Offset bytes, Lifetime lifetime);
 
   /// Returns the unused chunks to the system.
   void trim();
-
-  Offset peak_bytes() const { return peak_; }
 
  private:
   Chunk *take_chunk(Offset bytes);
@@ -48,10 +46,8 @@ class Pool {
 
   Offset chunk_bytes_ = 0;
   Offset held_ = 0;
-  Offset other_ = 0;
   Offset peak_ = 0;
-  double limit_ = 0;
-  std::array<Chunk *, 2> open_{};  // by lifetime
+  std::array<Chunk *, 3> open_{};  // by lifetime
   Chunk *spare_ = nullptr;         // a linked list
 };
 
@@ -79,19 +75,23 @@ class Scratch {
   Offset capacity_ = 0;
 };
 
-/// A dense matrix that lives for about one level.
+/// A dense matrix for each side, that lives for about one level.
 template <class T>
 class Dense {
  public:
   Dense() = default;
   /// Not initialized.
-  Dense(Pool &pool, Index rows, Index cols)
-      : buffer_(pool.allocate(Offset{rows} * cols * Offset{sizeof(T)}, Pool::Lifetime::level)),
+  Dense(Pool &pool, Index rows, Index cols, Sides sides = Sides())
+      : buffer_(pool.allocate(Offset{rows} * cols * sides.count() * Offset{sizeof(T)}, Pool::Lifetime::level)),
         rows_(rows),
         cols_(cols) {}
 
   explicit operator bool() const { return buffer_ != nullptr; }
-  MatrixView<T> view() const { return {reinterpret_cast<T *>(buffer_.get()), rows_, cols_, rows_ > 0 ? rows_ : 1}; }
+  /// `side` must be one that is stored.
+  MatrixView<T> view(Side side = Side::lower) const {
+    T *first = reinterpret_cast<T *>(buffer_.get()) + (side == Side::upper ? Offset{rows_} * cols_ : 0);
+    return {first, rows_, cols_, rows_ > 0 ? rows_ : 1};
+  }
 
  private:
   Pool::Buffer buffer_;

@@ -1,6 +1,7 @@
 // Integer types and the dense matrix view that every layer shares.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
@@ -40,5 +41,40 @@ struct MatrixView {
 
 /// The forward sweep goes from the leaves to the root. The backward sweep is its transpose.
 enum class Direction { forward, backward };
+
+/// A is about L U. The lower side is L, and comes from the lower triangle of A. The upper side is U^T, and comes from
+/// that of A^T by the same algebra.
+enum class Side { lower, upper };
+
+constexpr Side other(Side side) { return side == Side::lower ? Side::upper : Side::lower; }
+
+/// The sides that are computed and stored, as a range: both for LU, and for Cholesky the lower, which serves as both.
+class Sides {
+ public:
+  constexpr explicit Sides(bool two = false) : count_(two ? 2 : 1) {}
+
+  constexpr int count() const { return count_; }
+  constexpr bool are_two() const { return count_ == 2; }
+  /// The one that holds a side.
+  constexpr Side stored(Side side) const { return are_two() ? side : Side::lower; }
+  /// The one that holds the other side.
+  constexpr Side opposite(Side side) const { return stored(other(side)); }
+
+  const Side *begin() const { return kBoth.data(); }
+  const Side *end() const { return kBoth.data() + count_; }
+
+ private:
+  static constexpr std::array<Side, 2> kBoth{Side::lower, Side::upper};
+  int count_;
+};
+
+template <class T>
+struct BySide {
+  T lower{};
+  T upper{};
+
+  T &operator[](Side side) { return side == Side::lower ? lower : upper; }
+  const T &operator[](Side side) const { return side == Side::lower ? lower : upper; }
+};
 
 }  // namespace phif

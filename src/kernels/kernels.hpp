@@ -69,10 +69,12 @@ struct SweepVectors {
   double *scratch;    // kLanes per unknown of a patch, or the rows plus the columns of a record; 32-byte aligned
 };
 
-/// Pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.
+/// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.
+/// LU: a pivot is put off if its size is at most `tiny`, or if an entry of its row or column is over `growth` times it.
 struct PivotRule {
   double lowest;
   double tiny;
+  double growth = 0;
 };
 
 struct PivotReport {
@@ -80,6 +82,7 @@ struct PivotReport {
   Index failed = -1;  // the first pivot below PivotRule::lowest
   int lane = 0;
   double value = 0;
+  double least = 1;  // of the pivots
 };
 
 struct Kernels {

@@ -5,7 +5,8 @@
 namespace phif {
 
 template <class T>
-ActiveMatrix<T>::ActiveMatrix(Pool &pool, const std::vector<GroupPlan> &plan) : pool_(&pool) {
+ActiveMatrix<T>::ActiveMatrix(Pool &pool, Sides sides, const std::vector<GroupPlan> &plan)
+    : pool_(&pool), sides_(sides) {
   groups_.reserve(plan.size());
   for (const GroupPlan &group : plan) {
     std::vector<Index> slots(group.size);
@@ -34,21 +35,21 @@ typename ActiveMatrix<T>::Block &ActiveMatrix<T>::find_or_create(Index rows, Ind
   }
   Block &found = block(*link);
   if (!found.values) {
-    found = {Dense<T>(*pool_, groups_[rows].size(), groups_[columns].size()), rows};
-    set_zero(found.values.view());
+    found = {Dense<T>(*pool_, groups_[rows].size(), groups_[columns].size(), sides_), rows};
+    for (const Side side : sides_) set_zero(found.values.view(side));
   }
   return found;
 }
 
 template <class T>
-MatrixView<T> ActiveMatrix<T>::between(Index rows, Index columns) {
-  if (rows != columns) return find_or_create(rows, columns).values.view();
+MatrixView<T> ActiveMatrix<T>::between(Index rows, Index columns, Side side) {
+  if (rows != columns) return find_or_create(rows, columns).values.view(side);
   Group &group = groups_[rows];
   if (!group.diagonal) {
-    group.diagonal = Dense<T>(*pool_, group.size(), group.size());
-    set_zero(group.diagonal.view());
+    group.diagonal = Dense<T>(*pool_, group.size(), group.size(), sides_);
+    for (const Side each : sides_) set_zero(group.diagonal.view(each));
   }
-  return group.diagonal.view();
+  return group.diagonal.view(side);
 }
 
 template <class T>
@@ -92,7 +93,7 @@ void ActiveMatrix<T>::merge() {
     return std::tie(a.first, groups_[a.second].key) < std::tie(b.first, groups_[b.second].key);
   });
 
-  ActiveMatrix next(*pool_, {});
+  ActiveMatrix next(*pool_, sides_, {});
   std::vector<std::pair<Index, Index>> places(groups_.size());  // the new group, and the first row in it
   for (auto &[key, g] : order) {
     if (next.groups_.empty() || next.groups_.back().key != key) next.add_group(std::move(key), {}, 0);

@@ -34,7 +34,7 @@ class ActiveMatrix {
     Index row_group;
   };
 
-  ActiveMatrix(Pool &pool, const std::vector<GroupPlan> &plan);
+  ActiveMatrix(Pool &pool, Sides sides, const std::vector<GroupPlan> &plan);
 
   Index size() const { return count(groups_); }
   Group &group(Index g) { return groups_[g]; }
@@ -43,7 +43,7 @@ class ActiveMatrix {
 
   /// The block of these two groups, or a diagonal block, created as zero if need be. A new block has the rows of
   /// `rows`; an old one may be the transpose, unless rows >= columns and no compression came since the last merge().
-  MatrixView<T> between(Index rows, Index columns);
+  MatrixView<T> between(Index rows, Index columns, Side side = Side::lower);
 
   /// Adds `values`, which has the rows of group `rows`, to a block in whichever way it lies.
   void add_to(Index rows, Index columns, MatrixView<T> values);
@@ -67,6 +67,7 @@ class ActiveMatrix {
   Block &find_or_create(Index rows, Index columns);
 
   Pool *pool_;
+  Sides sides_;
   std::vector<Group> groups_;
   std::vector<Block> blocks_;
 };

@@ -39,11 +39,14 @@ struct Context {
   Pool &pool;
   Algebra algebra;
   Factor factor;
+  Sides sides;
 
   int level = 0;
   std::vector<LevelStatistics> levels{};
   LogProduct determinant_of_g{};  // this rank's share
   Index pinned_pivots = 0;
+  double least_pivot = 1;
+  List<Index> deferred_rows{};  // of patches, where LU found no stable pivot
 
   const Communicator &comm() const { return factor.layout.comm(); }
   LevelStatistics &statistics() { return levels[level]; }
@@ -51,14 +54,15 @@ struct Context {
   /// The matrix has about a unit diagonal. Float cannot tell a small pivot from a wrong one, so there it fails, and
   /// the caller starts again in double.
   template <class T>
-  static PivotRule pivot_rule() {
-    return std::is_same_v<T, float> ? PivotRule{1e-5, 1e-5} : PivotRule{-1e-9, 1e-13};
+  PivotRule pivot_rule() const {
+    return std::is_same_v<T, float> ? PivotRule{1e-5, 1e-5, 100} : PivotRule{-1e-9, 1e-13, 100};
   }
 
   /// Throws for a failed pivot; row_of() gives its global row.
   template <class RowOf>
   void check(const PivotReport &report, RowOf row_of) {
     pinned_pivots += report.pinned;
+    least_pivot = std::min(least_pivot, report.least);
     if (report.failed < 0) return;
     const bool suspect_id = settings.compression == Compression::id && level > settings.skip_levels;
     throw Failure(

@@ -32,7 +32,7 @@ void eliminate(Context &context, ActiveMatrix<T> &active, Index g, Scratch<T> &s
   const std::vector<Index> slots = std::exchange(active.group(g).slots, {});
 
   // A_ii = L L^T, C = A_bi inv(L)^T, and A_bb -= C C^T.
-  const PivotReport report = context.algebra.factor_stack(stack, Context::pivot_rule<T>());
+  const PivotReport report = context.algebra.factor_stack(stack, context.pivot_rule<T>());
   context.check(report, [&] { return context.factor.slot_rows[slots[report.failed]]; });
   for (Index b = 0; b < count(links); ++b) {
     for (Index a = b; a < count(links); ++a) {

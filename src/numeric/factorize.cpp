@@ -11,11 +11,11 @@ namespace {
 
 template <class T>
 void run_levels(Context &context, const Matrix &matrix) {
-  ActiveMatrix<T> active(context.pool, context.plan.groups);
+  ActiveMatrix<T> active(context.pool, context.sides, context.plan.groups);
   for (context.level = 0; context.level < count(context.levels); ++context.level) {
     const Offset bytes_before = context.factor.bytes;
     if (context.level == 0) {
-      eliminate_patches(context, matrix, active);
+      eliminate_patches(context, matrix, equilibrate(matrix), active);
     } else {
       hand_over_cells(context, active);
       active.merge();
@@ -32,7 +32,7 @@ Factorization factorize(const Plan &plan, const Matrix &matrix, const Settings &
   const QuietArithmetic quiet;
   const SerialBlas serial;
   const Kernels &kernels = choose_kernels();
-  Context context{plan, settings, pool, Algebra(kernels), Factor(plan.pattern->layout, kernels)};
+  Context context{plan, settings, pool, Algebra(kernels), Factor(plan.pattern->layout, kernels), matrix.sides};
   context.levels.resize(plan.tree.root_level() + 1);
   settings.single_work ? run_levels<float>(context, matrix) : run_levels<double>(context, matrix);
 

@@ -6,26 +6,16 @@
 namespace phif {
 namespace {
 
-/// S, by vertex, such that S A S has a diagonal just below one. Then tolerances and 16-bit storage mean the same in
-/// any units.
-Array<std::uint16_t> diagonal_scales(const Matrix &matrix) {
-  const Pattern &pattern = *matrix.pattern;
-  Array<std::uint16_t> bits(pattern.vertices());
-  for (Index row = 0; row < pattern.rows(); ++row) bits[row] = to_scale_bits(1 / std::sqrt(matrix.at(row, row)));
-  copy_along(pattern.comm(), pattern.halo(), bits);
-  return bits;
-}
-
 template <class T>
 class Leaves {
  public:
-  Leaves(Context &context, const Matrix &matrix, ActiveMatrix<T> &active)
+  Leaves(Context &context, const Matrix &matrix, const Scales &scales, ActiveMatrix<T> &active)
       : context_(context),
         plan_(context.plan),
         matrix_(matrix),
         pattern_(*matrix.pattern),
         active_(active),
-        scale_bits_(diagonal_scales(matrix)),
+        scale_bits_(scales.lower),
         group_of_(plan_.slot_to_vertex.size()),
         entries_(context.pool),
         workspace_(context.pool),
@@ -83,7 +73,7 @@ class Leaves {
     double *workspace = workspace_.array(Offset{shape.workspace} * kLanes);
     double *panels = panels_.array(Offset{shape.head_entries + shape.body_entries} * kLanes);
     const PivotReport report = context_.algebra.kernels().factor_patches(shape.program, load_entries(batch), workspace,
-                                                                         panels, Context::pivot_rule<double>());
+                                                                         panels, context_.pivot_rule<double>());
     context_.check(report, [&] {
       const auto row =
           std::find(shape.positions.begin(), shape.positions.end(), report.failed) - shape.positions.begin();
@@ -161,7 +151,7 @@ class Leaves {
   const Matrix &matrix_;
   const Pattern &pattern_;
   ActiveMatrix<T> &active_;
-  const Array<std::uint16_t> scale_bits_;
+  const Array<std::uint16_t> &scale_bits_;
   Array<Index> group_of_;  // by slot
   Scratch<double> entries_;
   Scratch<double> workspace_;
@@ -174,11 +164,11 @@ class Leaves {
 }  // namespace
 
 template <class T>
-void eliminate_patches(Context &context, const Matrix &matrix, ActiveMatrix<T> &active) {
-  Leaves<T>(context, matrix, active).run();
+void eliminate_patches(Context &context, const Matrix &matrix, const Scales &scales, ActiveMatrix<T> &active) {
+  Leaves<T>(context, matrix, scales, active).run();
 }
 
-template void eliminate_patches(Context &, const Matrix &, ActiveMatrix<float> &);
-template void eliminate_patches(Context &, const Matrix &, ActiveMatrix<double> &);
+template void eliminate_patches(Context &, const Matrix &, const Scales &, ActiveMatrix<float> &);
+template void eliminate_patches(Context &, const Matrix &, const Scales &, ActiveMatrix<double> &);
 
 }  // namespace phif

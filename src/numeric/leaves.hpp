@@ -3,11 +3,12 @@
 
 #include "numeric/active_matrix.hpp"
 #include "numeric/context.hpp"
+#include "numeric/scaling.hpp"
 
 namespace phif {
 
 /// Collective. `matrix` has the plan's pattern.
 template <class T>
-void eliminate_patches(Context &context, const Matrix &matrix, ActiveMatrix<T> &active);
+void eliminate_patches(Context &context, const Matrix &matrix, const Scales &scales, ActiveMatrix<T> &active);
 
 }  // namespace phif

@@ -45,7 +45,7 @@ class RotationFinder {
     const MatrixView<T> stack = small_.matrix(2 * n, n);
     copy(diagonal, stack.row_range(0, n));
     set_identity(stack.row_range(n, n));
-    const PivotReport report = context_.algebra.factor_stack(stack, Context::pivot_rule<T>());
+    const PivotReport report = context_.algebra.factor_stack(stack, context_.pivot_rule<T>());
     context_.check(report, [&] { return context_.factor.slot_rows[active_.group(g).slots[report.failed]]; });
     scalings_[g] = Dense<T>(context_.pool, n, n);
     copy(stack.row_range(n, n), scalings_[g].view());

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "base/account.hpp"
 #include "solver/defaults.hpp"
 #include "solver/quality.hpp"
 
@@ -57,7 +58,10 @@ Factorization Solver::factorize_in_any_precision(Settings &settings) {
   std::optional<Factorization> result;
   while (!result) {
     settings.single_work = settings.single_work && !needs_double_;
-    pool_.start(plan_->pattern->rows(), matrix_bytes_ + plan_->bytes(), limit);
+    Account account;
+    account.set_limit(limit);
+    const Account::Open open(account);
+    pool_.start(plan_->pattern->rows());
     try {
       comm_.together([&] { result = factorize(*plan_, *form_.matrix, settings, pool_); });
     } catch (const Failure &failure) {
@@ -97,7 +101,7 @@ double Solver::make_factor() {
 void Solver::finish_report() {
   const Factor &factor = sweeper_->factor();
   report_.factor_bytes = spread(comm_, factor.bytes);
-  report_.peak_bytes = spread(comm_, pool_.peak_bytes());
+  report_.peak_bytes = spread(comm_, factor.bytes);
   report_.messages = spread(comm_, sweeper_->messages());
   report_.message_bytes = spread(comm_, sweeper_->message_bytes());
   report_.log_determinant = comm_.sum(factor.log_determinant - (form_.row_map ? form_.row_map->log_determinant() : 0));

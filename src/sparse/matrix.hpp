@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <memory>
 #include <numeric>
+#include <optional>
 #include <vector>
 
 #include "base/array.hpp"
@@ -19,12 +20,14 @@ struct Pattern {
   Array<Offset> starts{0};
   Array<Index> columns;
   std::vector<Global> ghosts;  // the rows of other ranks that appear as columns, ascending
+  List<char> weak;             // by row, or empty: its diagonal is too small to be a pivot until a neighbour fills it
 
   const Communicator &comm() const { return layout.comm(); }
   Index rows() const { return layout.rows(); }
   Index vertices() const { return rows() + count(ghosts); }
   Index degree(Index row) const { return static_cast<Index>(starts[row + 1] - starts[row]); }
   Global global(Index vertex) const { return vertex < rows() ? layout.first() + vertex : ghosts[vertex - rows()]; }
+  bool is_weak(Index row) const { return !weak.empty() && weak[row] != 0; }
   Offset bytes() const { return bytes_of(starts, columns, ghosts); }
 
   /// The vertex of another rank's row, or -1.
@@ -40,21 +43,33 @@ struct Pattern {
     return found != end && *found == vertex ? found - columns.begin() : -1;
   }
 
-  /// Collective. From the owners' rows to the ghosts.
-  Transfer halo() const {
-    std::vector<Index> positions(ghosts.size());
-    std::iota(positions.begin(), positions.end(), rows());
-    return fetch_rows(layout, ghosts, positions);
+  /// From the owners' rows to the ghosts. Collective on the first call, after which the ghosts must not change.
+  Transfer &halo() const {
+    if (!halo_) {
+      std::vector<Index> positions(ghosts.size());
+      std::iota(positions.begin(), positions.end(), rows());
+      halo_ = fetch_rows(layout, ghosts, positions);
+    }
+    return *halo_;
   }
 
   bool operator==(const Pattern &other) const {
-    return layout == other.layout && ghosts == other.ghosts && starts == other.starts && columns == other.columns;
+    return layout == other.layout && ghosts == other.ghosts && starts == other.starts && columns == other.columns &&
+           weak == other.weak;
   }
+
+ private:
+  mutable std::optional<Transfer> halo_;
 };
 
 struct Matrix {
   std::shared_ptr<const Pattern> pattern;
   Array<double> values;
+  Sides sides{};            // two if it is for LU; the pattern is then symmetric
+  Array<double> mirrors{};  // with two sides: a_ji in the place of a_ij
+
+  /// Of A for the lower side, and of A^T for the upper.
+  const Array<double> &entries(Side side) const { return sides.stored(side) == Side::lower ? values : mirrors; }
 
   double at(Index row, Index vertex) const {
     const Offset entry = pattern->find(row, vertex);

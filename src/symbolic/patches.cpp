@@ -10,7 +10,8 @@ std::map<Code, std::vector<Index>> interiors_by_leaf(const Pattern &pattern, con
   std::map<Code, std::vector<Index>> interiors;
   auto leaf = interiors.end();
   for (Index row = 0; row < pattern.rows(); ++row) {
-    if (separators.is_separator[row] != 0) continue;
+    if (separators.is_separator[row] != 0 || (!separators.is_deferred.empty() && separators.is_deferred[row] != 0))
+      continue;
     const Code code = separators.leaves[row];
     if (leaf == interiors.end() || leaf->first != code) leaf = interiors.try_emplace(code).first;
     leaf->second.push_back(row);
@@ -81,6 +82,9 @@ Patches find_patches(const Pattern &pattern, const Separators &separators) {
   std::unordered_map<Signature, std::vector<Patch>, HashOfList> by_signature;
   Array<Index> local(pattern.vertices(), -1);
   Signature signature;
+  for (Index row = 0; row < count(separators.is_deferred); ++row) {
+    if (separators.is_deferred[row] != 0) result.dense_interiors.push_back(row);
+  }
   for (const auto &[leaf, rows] : interiors_by_leaf(pattern, separators)) {
     Patch patch = describe(pattern, leaf, rows, local, signature);
     if (std::max(count(rows), count(patch.boundary)) > kLargestPatch) {

@@ -43,6 +43,20 @@ double separator_fill(const Pattern &pattern, const Tree &tree, const Groups &gr
   return pattern.comm().sum(squares) / static_cast<double>(std::max<Global>(1, pattern.layout.total()));
 }
 
+/// All that follows from the separators.
+void find_patches_and_groups(Plan &plan) {
+  const Pattern &pattern = *plan.pattern;
+  plan.patches = find_patches(pattern, plan.separators);
+  Groups groups = form_groups(pattern, pattern.halo(), plan.tree, plan.separators, plan.patches.dense_interiors);
+  for (BatchPlan &batch : plan.patches.batches) {
+    for (Index &vertex : batch.boundary) vertex = groups.vertex_to_slot[vertex];
+  }
+  plan.slot_entries = list_slot_entries(pattern, plan.separators, groups.vertex_to_slot);
+  plan.separator_fill = separator_fill(pattern, plan.tree, groups);
+  plan.groups = std::move(groups.list);
+  plan.slot_to_vertex = std::move(groups.slot_to_vertex);
+}
+
 }  // namespace
 
 Offset Plan::bytes() const {
@@ -69,22 +83,15 @@ Plan make_plan(std::shared_ptr<const Pattern> shared_pattern, const Geometry &ge
   copy_along(comm, halo, separators.leaves);
   mark_separators(pattern, halo, separators);
 
-  Patches patches = find_patches(pattern, separators);
-  Groups groups = form_groups(pattern, halo, tree, separators, patches.dense_interiors);
-  for (BatchPlan &batch : patches.batches) {
-    for (Index &vertex : batch.boundary) vertex = groups.vertex_to_slot[vertex];
-  }
-  Array<SlotEntry> entries = list_slot_entries(pattern, separators, groups.vertex_to_slot);
-  const double fill = separator_fill(pattern, tree, groups);
-  return {std::move(shared_pattern),
-          std::move(tree),
-          std::move(patches),
-          std::move(groups.list),
-          std::move(groups.slot_to_vertex),
-          std::move(entries),
-          cuts.method,
-          static_cast<Index>(leaf),
-          fill};
+  Plan plan{std::move(shared_pattern), std::move(tree), std::move(separators), cuts.method, static_cast<Index>(leaf)};
+  find_patches_and_groups(plan);
+  return plan;
+}
+
+void defer_rows(Plan &plan, const List<Index> &rows) {
+  plan.separators.is_deferred.resize(plan.pattern->rows());
+  for (const Index row : rows) plan.separators.is_deferred[row] = 1;
+  find_patches_and_groups(plan);
 }
 
 }  // namespace phif

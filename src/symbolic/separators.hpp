@@ -15,6 +15,7 @@ struct Separators {
   Array<Code> leaves;
   std::vector<char> is_hub;
   std::vector<char> is_separator;
+  List<char> is_deferred;  // or empty: an interior row that is left out of its patch, to be eliminated with pivoting
 
   /// A hub yields, or it would make separators of all its neighbours.
   bool yields(Index vertex, Index other) const {

@@ -1,5 +1,6 @@
 # The core's parts on their own, without PETSc. Each version of the kernels is compared with plain loops.
-add_executable(phif-unit-tests dense_test.cpp main.cpp patch_test.cpp pool_test.cpp record_test.cpp tree_test.cpp)
+file(GLOB unit_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(phif-unit-tests ${unit_sources})
 target_link_libraries(phif-unit-tests PRIVATE phif_core GTest::gtest)
 target_compile_options(phif-unit-tests PRIVATE -O0)
 phif_warnings(phif-unit-tests)

@@ -48,9 +48,7 @@ inline double rounding(Precision precision) {
 
 /// An empty factor to pack things into.
 struct Shelf {
-  explicit Shelf(const Kernels &kernels) : factor(Layout(Communicator(MPI_COMM_SELF, 0), 0), kernels) {
-    pool.start(0, 0, 1e9);
-  }
+  explicit Shelf(const Kernels &kernels) : factor(Layout(Communicator(MPI_COMM_SELF, 0), 0), kernels) { pool.start(0); }
 
   Pool pool;
   Factor factor;

@@ -1,0 +1,37 @@
+#include "base/account.hpp"
+
+#include <algorithm>
+
+#include "base/failure.hpp"
+
+namespace phif {
+namespace {
+
+thread_local Account *open_account = nullptr;
+
+/// With what malloc adds to each block.
+Offset cost(std::size_t bytes) { return static_cast<Offset>(bytes) + 16; }
+
+}  // namespace
+
+Account::Open::Open(Account &account) : outer_(std::exchange(open_account, &account)) {}
+Account::Open::~Open() { open_account = outer_; }
+
+void Account::charge(std::size_t bytes) {
+  Account *account = open_account;
+  if (account == nullptr) return;
+  const Offset needed = account->held_ + cost(bytes);
+  if (static_cast<double>(needed) > account->limit_) {
+    throw Failure(Cause::out_of_memory,
+                  format("out of memory: at least %.4g MB are needed on a rank, and -pc_phif_max_memory allows %.4g",
+                         static_cast<double>(needed) / kMegabyte, account->limit_ / kMegabyte));
+  }
+  account->held_ = needed;
+  account->peak_ = std::max(account->peak_, needed);
+}
+
+void Account::refund(std::size_t bytes) noexcept {
+  if (Account *account = open_account) account->held_ -= cost(bytes);
+}
+
+}  // namespace phif
