@@ -1,4 +1,4 @@
-// One rank's part of inv(F) = G G^T, as the flat lists that the sweeps run.
+// One rank's part of inv(F) = G_upper G_lower^T, as the flat lists that the sweeps run.
 #pragma once
 
 #include <optional>
@@ -11,16 +11,17 @@
 
 namespace phif {
 
-/// G^T is: scale the rows, run the batches, run the records. An unknown that several ranks share has a slot on each.
-/// Going forward its value is the sum of those slots, and going backward each holds the whole value.
+/// A side's G^T is: scale the rows, run its batches, run its records. An unknown that several ranks share has a slot on
+/// each. Going forward its value is the sum of those slots, and going backward each holds the whole value.
 struct Factor {
-  Factor(Layout rows, const Kernels &version) : layout(std::move(rows)), kernels(&version) {}
+  Factor(Layout rows, const Kernels &version, Sides stored = Sides())
+      : layout(std::move(rows)), kernels(&version), sides(stored) {}
 
   /// One of this rank's rows that is in no patch.
   struct Inlet {
     Index row;
     Index slot;
-    std::uint16_t scale_bits;
+    BySide<std::uint16_t> scale_bits;
   };
 
   /// A transfer that is under way from before one record until before another.
@@ -39,28 +40,29 @@ struct Factor {
     return count(slot_rows) - 1;
   }
 
-  /// Records added between these two calls overlap the messages.
+  /// Records added between these two calls overlap the messages. At either call, all sides have as many.
   void begin_transfer(Routes sources, Routes targets) {
-    overlaps.push_back({Transfer(layout.comm(), std::move(sources), std::move(targets)), count(records), 0});
+    overlaps.push_back({Transfer(layout.comm(), std::move(sources), std::move(targets)), count(records.lower), 0});
   }
-  void end_transfer() { overlaps.back().end_record = count(records); }
+  void end_transfer() { overlaps.back().end_record = count(records.lower); }
 
   Layout layout;
   const Kernels *kernels;
+  Sides sides;
 
   std::vector<Pool::Buffer> arena;  // consecutive in memory, in the order of the forward sweep
   Array<Inlet> inlets;
-  std::vector<Batch> batches;
-  std::vector<Record> records;
+  BySide<List<Batch>> batches;   // the sides have the same shapes in the same order
+  BySide<List<Record>> records;  // likewise
   std::vector<Overlap> overlaps;
   Routes shared_results;  // final slots that the peer holds too, summed between the sweeps
 
   Array<Global> slot_rows;
   Array<float> slot_steps;     // the level of elimination, plus 0.5 for compression
-  Offset interior_values = 0;  // of all batches
+  Offset interior_values = 0;  // of one side's batches
 
   Offset bytes = 0;
-  Offset entries = 0;
+  Offset entries = 0;          // of all sides
   double log_determinant = 0;  // this rank's share
 };
 

@@ -23,8 +23,9 @@ Stored rounded(T value) {
 class Packer {
  public:
   /// `spare` zeros follow the bytes.
-  Packer(Factor &factor, Pool &pool, Offset bytes, Offset spare = 0) {
-    factor.arena.push_back(pool.allocate(bytes + spare, Pool::Lifetime::factor));
+  Packer(Factor &factor, Pool &pool, Side side, Offset bytes, Offset spare = 0) {
+    const auto lifetime = side == Side::lower ? Pool::Lifetime::factor : Pool::Lifetime::upper_factor;
+    factor.arena.push_back(pool.allocate(bytes + spare, lifetime));
     factor.bytes += bytes;
     start_ = at_ = factor.arena.back().get();
     std::memset(start_ + bytes, 0, spare);
@@ -73,15 +74,16 @@ const double *put_diffused(Packer &packer, const double *values, PatchPanel pane
 }
 
 template <class Stored>
-void pack_batch(Factor &factor, Pool &pool, Batch &batch, const BatchPlan &plan, const std::uint16_t *scale_bits,
-                const double *panels) {
+void pack_batch(Factor &factor, Pool &pool, Side side, Batch &batch, const BatchPlan &plan,
+                const std::uint16_t *scale_bits, const double *panels) {
   using Head = std::conditional_t<std::is_same_v<Stored, double>, double, float>;
   const PatchShape &shape = *plan.shape;
   batch.bytes =
       static_cast<Offset>(plan.lanes * (shape.program.interior * sizeof(std::uint16_t) +
                                         shape.head_entries * sizeof(Head) + shape.body_entries * sizeof(Stored))) +
       bytes_of(plan.boundary);
-  Packer packer(factor, pool, batch.bytes, (kLanes - plan.lanes) * Offset{sizeof(double)});  // for idle lanes to read
+  Packer packer(factor, pool, side, batch.bytes,
+                (kLanes - plan.lanes) * Offset{sizeof(double)});  // for idle lanes to read
   for (Offset row = 0; row < shape.program.interior; ++row) packer.put(scale_bits + row * kLanes, plan.lanes);
   for (const PatchPanel panel : shape.panels) {
     panels = packer.put_lanes<Head>(panels, panel.width * (panel.width + 1) / 2, plan.lanes);
@@ -126,8 +128,8 @@ void normalize(Packer &packer, T *column, Index rows) {
 }
 
 template <class Stored, class T>
-void pack_record(Factor &factor, Pool &pool, Record &record, const RecordHeader &header, MatrixView<T> matrix,
-                 bool transposed) {
+void pack_record(Factor &factor, Pool &pool, Side side, Record &record, const RecordHeader &header,
+                 MatrixView<T> matrix, bool transposed) {
   Offset entries = 0;
   for (Index column = 0; column < record.cols; column += kPanelWidth) {
     const Index height = round_up(record.rows, kLanes) - (record.kind == Record::Kind::lower ? column : 0);
@@ -136,7 +138,7 @@ void pack_record(Factor &factor, Pool &pool, Record &record, const RecordHeader 
   factor.entries += entries;
   record.bytes = static_cast<Offset>((record.rows + record.cols) * sizeof(Index) + entries * sizeof(Stored) +
                                      (std::is_integral_v<Stored> ? record.cols * sizeof(float) : 0));
-  Packer packer(factor, pool, record.bytes);
+  Packer packer(factor, pool, side, record.bytes);
   packer.put(header.sources, record.cols);
   std::vector<T> room(static_cast<std::size_t>(round_up(record.rows, kLanes)) * kPanelWidth);
   for (Index column = 0; column < record.cols; column += kPanelWidth) {
@@ -152,29 +154,33 @@ void pack_record(Factor &factor, Pool &pool, Record &record, const RecordHeader 
 
 }  // namespace
 
-void append_batch(Factor &factor, Pool &pool, const BatchPlan &plan, Precision precision,
+void append_batch(Factor &factor, Pool &pool, Side side, const BatchPlan &plan, Precision precision,
                   const std::uint16_t *scale_bits, const double *panels) {
-  Batch batch{&plan.shape->program, nullptr, 0, factor.interior_values, {}, plan.lanes, precision};
+  const Offset first_value =
+      side == Side::lower ? factor.interior_values : factor.batches.lower[factor.batches.upper.size()].first_value;
+  Batch batch{&plan.shape->program, nullptr, 0, first_value, {}, plan.lanes, precision};
   std::copy(plan.first_row.begin(), plan.first_row.end(), batch.first_row);
-  with_stored_type(precision,
-                   [&](auto stored) { pack_batch<decltype(stored)>(factor, pool, batch, plan, scale_bits, panels); });
-  factor.interior_values += Offset{plan.shape->program.interior} * plan.lanes;
+  with_stored_type(precision, [&](auto stored) {
+    pack_batch<decltype(stored)>(factor, pool, side, batch, plan, scale_bits, panels);
+  });
+  if (side == Side::lower) factor.interior_values += Offset{plan.shape->program.interior} * plan.lanes;
   factor.entries += Offset{plan.shape->head_entries + plan.shape->body_entries} * plan.lanes;
-  factor.batches.push_back(batch);
+  factor.batches[side].push_back(batch);
 }
 
 template <class T>
-void append_record(Factor &factor, Pool &pool, const RecordHeader &header, MatrixView<T> matrix, bool transposed) {
+void append_record(Factor &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
+                   bool transposed) {
   if (matrix.rows == 0 || matrix.cols == 0) return;
   Record record{nullptr, 0, matrix.rows, matrix.cols, header.kind, header.precision};
   if (transposed) std::swap(record.rows, record.cols);
   with_stored_type(header.precision, [&](auto stored) {
-    pack_record<decltype(stored)>(factor, pool, record, header, matrix, transposed);
+    pack_record<decltype(stored)>(factor, pool, side, record, header, matrix, transposed);
   });
-  factor.records.push_back(record);
+  factor.records[side].push_back(record);
 }
 
-template void append_record(Factor &, Pool &, const RecordHeader &, MatrixView<float>, bool);
-template void append_record(Factor &, Pool &, const RecordHeader &, MatrixView<double>, bool);
+template void append_record(Factor &, Pool &, Side, const RecordHeader &, MatrixView<float>, bool);
+template void append_record(Factor &, Pool &, Side, const RecordHeader &, MatrixView<double>, bool);
 
 }  // namespace phif

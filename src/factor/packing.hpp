@@ -7,9 +7,10 @@
 namespace phif {
 
 /// `scale_bits` and `panels` have kLanes innermost, however many lanes are live.
-void append_batch(Factor &factor, Pool &pool, const BatchPlan &plan, Precision precision,
+void append_batch(Factor &factor, Pool &pool, Side side, const BatchPlan &plan, Precision precision,
                   const std::uint16_t *scale_bits, const double *panels);
 
+/// Slots. For a `lower` or `square` record, the two lists hold the same ones, in any order.
 struct RecordHeader {
   Record::Kind kind;
   Precision precision;
@@ -19,6 +20,7 @@ struct RecordHeader {
 
 /// The record's matrix is `matrix`, or its transpose. An empty one is left out.
 template <class T>
-void append_record(Factor &factor, Pool &pool, const RecordHeader &header, MatrixView<T> matrix, bool transposed);
+void append_record(Factor &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
+                   bool transposed);
 
 }  // namespace phif

@@ -15,10 +15,10 @@ Sweeper::Sweeper(Factor factor)
     if (factor_.slot_steps[slot] == Factor::kInTransit) in_transit_.push_back(slot);
   }
   Index scratch = 0;
-  for (const Batch &batch : factor_.batches) {
+  for (const Batch &batch : factor_.batches.lower) {
     scratch = std::max(scratch, (batch.program->interior + batch.program->boundary) * kLanes);
   }
-  for (const Record &record : factor_.records) scratch = std::max(scratch, record.rows + record.cols);
+  for (const Record &record : factor_.records.lower) scratch = std::max(scratch, record.rows + record.cols);
   scratch_.assign(scratch + kLanes, 0.0);
   reserve(1);
 }
@@ -38,72 +38,72 @@ SweepVectors Sweeper::vectors(Index column, const double *in, double *out) {
           slots_.data() + Offset{n_slots_} * column, scratch_.data()};
 }
 
-void Sweeper::run_records(Direction direction, Index first, Index end, Index n_vectors) {
+void Sweeper::run_records(Side side, Direction direction, Index first, Index end, Index n_vectors) {
   for (Index k = first; k < end; ++k) {
-    const Record &record = factor_.records[direction == Direction::forward ? k : first + end - 1 - k];
+    const Record &record = factor_.records[side][direction == Direction::forward ? k : first + end - 1 - k];
     for (Index v = 0; v < n_vectors; ++v)
       factor_.kernels->sweep_record(record, direction, vectors(v, nullptr, nullptr));
   }
 }
 
-void Sweeper::forward(MatrixView<const double> in) {
+void Sweeper::forward(Side side, MatrixView<const double> in) {
   constexpr Direction kUp = Direction::forward;
   const MatrixView<double> x = slots(in.cols);
   std::fill_n(x.data, Offset{n_slots_} * in.cols, 0.0);
   for (Index v = 0; v < in.cols; ++v) {
     for (const Factor::Inlet &inlet : factor_.inlets)
-      x(inlet.slot, v) = in(inlet.row, v) * from_scale_bits(inlet.scale_bits);
+      x(inlet.slot, v) = in(inlet.row, v) * from_scale_bits(inlet.scale_bits[side]);
   }
-  for (const Batch &batch : factor_.batches) {
+  for (const Batch &batch : factor_.batches[side]) {
     for (Index v = 0; v < in.cols; ++v) factor_.kernels->sweep_batch(batch, kUp, vectors(v, &in(0, v), nullptr));
   }
   Index done = 0;
   for (Factor::Overlap &overlap : factor_.overlaps) {
-    run_records(kUp, done, overlap.first_record, in.cols);
+    run_records(side, kUp, done, overlap.first_record, in.cols);
     overlap.transfer.begin(kUp, read_slots(in.cols));
-    run_records(kUp, overlap.first_record, overlap.end_record, in.cols);
+    run_records(side, kUp, overlap.first_record, overlap.end_record, in.cols);
     overlap.transfer.end(kUp, x);
     done = overlap.end_record;
   }
-  run_records(kUp, done, count(factor_.records), in.cols);
+  run_records(side, kUp, done, count(factor_.records[side]), in.cols);
 }
 
-void Sweeper::backward(MatrixView<double> out) {
+void Sweeper::backward(Side side, MatrixView<double> out) {
   constexpr Direction kDown = Direction::backward;
   const MatrixView<double> x = slots(out.cols);
-  Index left = count(factor_.records);
+  Index left = count(factor_.records[side]);
   for (auto overlap = factor_.overlaps.rbegin(); overlap != factor_.overlaps.rend(); ++overlap) {
-    run_records(kDown, overlap->end_record, left, out.cols);
+    run_records(side, kDown, overlap->end_record, left, out.cols);
     overlap->transfer.begin(kDown, read_slots(out.cols));
-    run_records(kDown, overlap->first_record, overlap->end_record, out.cols);
+    run_records(side, kDown, overlap->first_record, overlap->end_record, out.cols);
     overlap->transfer.end(kDown, x);
     left = overlap->first_record;
   }
-  run_records(kDown, 0, left, out.cols);
-  for (auto batch = factor_.batches.rbegin(); batch != factor_.batches.rend(); ++batch) {
+  run_records(side, kDown, 0, left, out.cols);
+  for (auto batch = factor_.batches[side].rbegin(); batch != factor_.batches[side].rend(); ++batch) {
     for (Index v = 0; v < out.cols; ++v) factor_.kernels->sweep_batch(*batch, kDown, vectors(v, nullptr, &out(0, v)));
   }
   for (Index v = 0; v < out.cols; ++v) {
     for (const Factor::Inlet &inlet : factor_.inlets)
-      out(inlet.row, v) = x(inlet.slot, v) * from_scale_bits(inlet.scale_bits);
+      out(inlet.row, v) = x(inlet.slot, v) * from_scale_bits(inlet.scale_bits[side]);
   }
 }
 
-void Sweeper::solve(MatrixView<const double> in, MatrixView<double> out) {
+void Sweeper::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
   const QuietArithmetic quiet;
-  forward(in);
+  forward(factor_.sides.stored(first), in);
   const MatrixView<double> x = slots(in.cols);
   turn_.run(Direction::forward, x);
   for (Index v = 0; v < in.cols; ++v) {
     for (const Index slot : in_transit_) x(slot, v) = 0;
   }
-  backward(out);
+  backward(factor_.sides.opposite(first), out);
 }
 
 /// Calls visit(row, its position in interiors_).
 template <class Visit>
 void Sweeper::for_interiors(Visit visit) const {
-  for (const Batch &batch : factor_.batches) {
+  for (const Batch &batch : factor_.batches.lower) {
     const PatchProgram &program = *batch.program;
     for (Index i = 0; i < program.interior; ++i) {
       for (int lane = 0; lane < batch.lanes; ++lane) {
@@ -140,7 +140,7 @@ void Sweeper::apply_half(Direction direction, const double *in, double *out) {
   const QuietArithmetic quiet;
   const Index rows = factor_.layout.rows();
   if (direction == Direction::forward) {
-    forward({in, rows, 1, rows});
+    forward(Side::lower, {in, rows, 1, rows});
     std::fill_n(out, rows, 0.0);
     for_interiors([&](Index row, Offset position) { out[row] = interiors_[position]; });
     add_slots_at_home(out);
@@ -149,7 +149,7 @@ void Sweeper::apply_half(Direction direction, const double *in, double *out) {
     std::fill_n(slots_.data(), n_slots_, 0.0);
     for_interiors([&](Index row, Offset position) { interiors_[position] = in[row]; });
     home_->end(Direction::forward, slots(1));
-    backward({out, rows, 1, rows});
+    backward(Side::lower, {out, rows, 1, rows});
   }
 }
 

@@ -18,12 +18,13 @@ class Sweeper {
   /// Not collective.
   void reserve(Index vectors);
 
-  /// out = G G^T in, reading the factor once for all columns. Allocates nothing.
-  void solve(MatrixView<const double> in, MatrixView<double> out);
+  /// out = inv(F) in, or inv(F)^T in if the upper side goes first. Reads the factor once for all columns, and allocates
+  /// nothing.
+  void solve(MatrixView<const double> in, MatrixView<double> out, Side first = Side::lower);
 
   /// The operations below need each final slot's home rank, which this finds once.
   void prepare_halves();
-  /// out = G^T in going forward, and G in going backward.
+  /// out = G^T in going forward, and G in going backward. For a factor with one side.
   void apply_half(Direction direction, const double *in, double *out);
   /// The level at which each row was eliminated, plus 0.5 if it was by compression.
   void elimination_steps(double *out);
@@ -35,9 +36,9 @@ class Sweeper {
   Offset message_bytes() const;
 
  private:
-  void forward(MatrixView<const double> in);
-  void backward(MatrixView<double> out);
-  void run_records(Direction direction, Index first, Index end, Index vectors);
+  void forward(Side side, MatrixView<const double> in);
+  void backward(Side side, MatrixView<double> out);
+  void run_records(Side side, Direction direction, Index first, Index end, Index vectors);
   SweepVectors vectors(Index column, const double *in, double *out);
   MatrixView<double> slots(Index vectors) { return {slots_.data(), n_slots_, vectors, n_slots_}; }
   MatrixView<const double> read_slots(Index vectors) const { return {slots_.data(), n_slots_, vectors, n_slots_}; }

@@ -29,7 +29,7 @@ struct Product {
 /// zeros), those rows of each column. The panels of a `lower` record start at their diagonal block.
 struct Record {
   enum class Kind : std::uint8_t {
-    lower,   // x[targets] = M x[sources], where the two lists are the same and M is lower triangular
+    lower,   // x[targets] = M x[sources], where the lists hold the same slots and M is lower triangular
     square,  // the same for a full M
     update   // x[targets] -= M x[sources]
   };

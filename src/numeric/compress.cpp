@@ -83,7 +83,7 @@ class Decoupling {
     std::vector<Index> &slots = active_.group(face.group).slots;
     const std::vector<Index> before = slots;
     for (Index i = 0; i < count(face.order); ++i) slots[i] = before[face.order[i]];
-    append_record(factor_, context_.pool,
+    append_record(factor_, context_.pool, Side::lower,
                   {Record::Kind::square, context_.settings.precision, before.data(), slots.data()},
                   face.transform.view(), false);
   }
@@ -121,7 +121,7 @@ class Decoupling {
       block.values = Dense<T>(context_.pool, face.kept, part.cols);
       copy(part.row_range(0, face.kept), block.values.view());
     }
-    append_record(factor_, context_.pool,
+    append_record(factor_, context_.pool, Side::lower,
                   {Record::Kind::update, context_.settings.correction_precision, corrected_slots, targets.data()},
                   coupling.row_range(face.kept, face.corrected), true);
     retire(face);

@@ -43,10 +43,10 @@ void eliminate(Context &context, ActiveMatrix<T> &active, Index g, Scratch<T> &s
   }
 
   const Precision precision = context.settings.precision;
-  append_record(context.factor, context.pool, {Record::Kind::lower, precision, slots.data(), slots.data()}, inverse,
-                true);
-  append_record(context.factor, context.pool, {Record::Kind::update, precision, slots.data(), boundary.data()},
-                coupling, false);
+  append_record(context.factor, context.pool, Side::lower, {Record::Kind::lower, precision, slots.data(), slots.data()},
+                inverse, true);
+  append_record(context.factor, context.pool, Side::lower,
+                {Record::Kind::update, precision, slots.data(), boundary.data()}, coupling, false);
   for (Index i = 0; i < n; ++i) {
     context.determinant_of_g.multiply(inverse(i, i));
     context.factor.slot_steps[slots[i]] = static_cast<float>(context.level);

@@ -32,7 +32,8 @@ Factorization factorize(const Plan &plan, const Matrix &matrix, const Settings &
   const QuietArithmetic quiet;
   const SerialBlas serial;
   const Kernels &kernels = choose_kernels();
-  Context context{plan, settings, pool, Algebra(kernels), Factor(plan.pattern->layout, kernels), matrix.sides};
+  Context context{plan,        settings, pool, Algebra(kernels), Factor(plan.pattern->layout, kernels, matrix.sides),
+                  matrix.sides};
   context.levels.resize(plan.tree.root_level() + 1);
   settings.single_work ? run_levels<float>(context, matrix) : run_levels<double>(context, matrix);
 

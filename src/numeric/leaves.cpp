@@ -62,7 +62,7 @@ class Leaves {
     factor.inlets.reserve(plan_.slot_to_vertex.size());
     for (const Index vertex : plan_.slot_to_vertex) slot_of[vertex] = factor.add_slot(pattern_.global(vertex));
     for (Index row = 0; row < pattern_.rows(); ++row) {
-      if (slot_of[row] >= 0) factor.inlets.push_back({row, slot_of[row], scale_bits_[row]});
+      if (slot_of[row] >= 0) factor.inlets.push_back({row, slot_of[row], {scale_bits_[row], scale_bits_[row]}});
       context_.determinant_of_g.multiply(from_scale_bits(scale_bits_[row]));
     }
     factor.bytes += bytes_of(factor.inlets);
@@ -88,7 +88,8 @@ class Leaves {
     for (const Index offset : shape.offsets) {
       for (const Index first : batch.first_row) batch_scales_.push_back(scale_bits_[first + offset]);
     }
-    append_batch(context_.factor, context_.pool, batch, context_.settings.precision, batch_scales_.data(), panels);
+    append_batch(context_.factor, context_.pool, Side::lower, batch, context_.settings.precision, batch_scales_.data(),
+                 panels);
     for (int lane = 0; lane < batch.lanes && shape.program.boundary > 0; ++lane) {
       add_schur_complement(batch, lane, workspace + Offset{shape.schur_start} * kLanes + lane);
     }

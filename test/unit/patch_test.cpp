@@ -41,7 +41,7 @@ class Patch {
     for (int lane = 0; lane < lanes; ++lane) plan.first_row[lane] = lane * interior_;
     const std::vector<std::uint16_t> scales(Offset{interior_} * kLanes, to_scale_bits(1));
     Shelf shelf(kernels);
-    append_batch(shelf.factor, shelf.pool, plan, precision, scales.data(), panels.data());
+    append_batch(shelf.factor, shelf.pool, Side::lower, plan, precision, scales.data(), panels.data());
 
     const std::vector<double> x = random_vector(interior_ + boundary_);
     std::vector<double> in(Offset{interior_} * lanes), out(in.size()), interiors(in.size() + kLanes);
@@ -50,7 +50,7 @@ class Patch {
       for (Index j = 0; j < count(x); ++j) in[k] += at(k / interior_, k % interior_, j) * x[j];
     }
     const SweepVectors vectors{in.data(), out.data(), interiors.data(), slots.data(), scratch.data()};
-    kernels.sweep_batch(shelf.factor.batches[0], Direction::forward, vectors);
+    kernels.sweep_batch(shelf.factor.batches.lower[0], Direction::forward, vectors);
     for (Index k = 0; k < count(slots); ++k) {
       const Index i = k / lanes, lane = k % lanes;
       double expected = 0;
@@ -62,7 +62,7 @@ class Patch {
       ASSERT_NEAR(slots[k], expected, 20 * rounding(precision));
       slots[k] = x[interior_ + i];
     }
-    kernels.sweep_batch(shelf.factor.batches[0], Direction::backward, vectors);
+    kernels.sweep_batch(shelf.factor.batches.lower[0], Direction::backward, vectors);
     for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_], 20 * rounding(precision));
   }
 

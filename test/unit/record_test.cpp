@@ -37,13 +37,14 @@ void expect_record(const Kernels &kernels, Shape shape, Precision precision) {
   const RecordHeader header{shape.kind, precision, slots.data(),
                             slots.data() + (shape.kind == Record::Kind::update ? shape.cols : 0)};
   Shelf shelf(kernels);
-  append_record(shelf.factor, shelf.pool, header, matrix.view(), false);
+  append_record(shelf.factor, shelf.pool, Side::lower, header, matrix.view(), false);
 
   for (const Direction direction : {Direction::forward, Direction::backward}) {
     std::vector<double> x = random_vector(count(slots));
     const std::vector<double> expected = expected_slots(matrix, shape, header, direction, x);
     std::vector<double> scratch(shape.rows + shape.cols + kLanes, std::nan(""));
-    kernels.sweep_record(shelf.factor.records[0], direction, {nullptr, nullptr, nullptr, x.data(), scratch.data()});
+    kernels.sweep_record(shelf.factor.records.lower[0], direction,
+                         {nullptr, nullptr, nullptr, x.data(), scratch.data()});
     for (Index i = 0; i < count(x); ++i) {
       ASSERT_NEAR(x[i], expected[i], rounding(precision) * std::sqrt(count(x)))
           << kernels.name << ", " << shape.rows << " x " << shape.cols << ", kind " << static_cast<int>(shape.kind)
