@@ -2,12 +2,12 @@
 file(GLOB support_sources CONFIGURE_DEPENDS ../support/*.cpp)
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
 
-# Each of the first two compiles as one unit, which reads GoogleTest's and PETSc's headers once.
+# The first two compile eight files as one unit, which reads GoogleTest's and PETSc's headers once.
 # The third is never built: it tells clang-tidy and editors how to compile each file alone.
 add_library(phif-pc-support OBJECT ${support_sources})
 add_executable(phif-pc-tests ${test_sources})
 add_library(phif-pc-files OBJECT EXCLUDE_FROM_ALL ${support_sources} ${test_sources})
-set_target_properties(phif-pc-support phif-pc-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(phif-pc-support phif-pc-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
 foreach(target phif-pc-support phif-pc-tests phif-pc-files)
   target_include_directories(${target} PRIVATE .. ${PROJECT_SOURCE_DIR}/examples)
   target_link_libraries(${target} PRIVATE phif phif_petsc GTest::gtest)
@@ -27,7 +27,7 @@ endforeach()
 foreach(ranks 1 2)
   add_test(NAME pc.full-size.${ranks} CONFIGURATIONS slow
            COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS} $<TARGET_FILE:phif-pc-tests>
-                   --gtest_filter=Iterations.*:Resources.*:Properties.* -full_size)
+                   --gtest_filter=Iterations.*:Resources.*:Properties.*:General.* -full_size)
   set_tests_properties(pc.full-size.${ranks} PROPERTIES
                        ENVIRONMENT "${PHIF_TEST_ENVIRONMENT}" LABELS slow PROCESSORS ${ranks} TIMEOUT 3600)
 endforeach()

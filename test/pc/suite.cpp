@@ -34,6 +34,16 @@ testing::AssertionResult solves(const Problem &problem, const Layout &layout, co
   return solves(solver, problem, iterations, error) << "; " << layout.description() << "; options" << options;
 }
 
+testing::AssertionResult recovers(Solver &solver, const Problem &problem, int iterations, double error) {
+  const Vector known = known_solution(problem);
+  const Solution solution = solver.solve(problem.multiply(known));
+  const double actual_error = error_against(problem, solution.x, known);
+  return testing::AssertionResult(solution.reason > 0 && solution.iterations <= iterations && actual_error <= error)
+         << KSPConvergedReasons[solution.reason] << " after " << solution.iterations << " iterations (limit "
+         << iterations << "), error " << to_text(actual_error) << " (limit " << to_text(error) << "); grid "
+         << problem.grid.description();
+}
+
 void expect_solved_every_way(const Problem &problem, const std::string &options, int iterations, double error) {
   for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
     EXPECT_TRUE(solves(problem, geometry, options, iterations, error));

@@ -8,6 +8,7 @@
 
 #include "support/direct.hpp"
 #include "support/fields.hpp"
+#include "support/general.hpp"
 #include "support/operators.hpp"
 #include "support/output.hpp"
 #include "support/process.hpp"
@@ -24,7 +25,21 @@ inline const std::string kLoose = kSmallCells + " -pc_phif_tol 2e-2 -pc_phif_pre
 inline const std::string kGmres = " -ksp_type gmres -ksp_gmres_restart 100 -ksp_gmres_modifiedgramschmidt";
 inline const std::string kResidualNorm = " -ksp_norm_type unpreconditioned";
 
+inline const std::string kPreonly = " -ksp_type preonly";
+inline const std::string kCholesky = " -pc_phif_factorization cholesky";
+inline const std::string kLu = " -pc_phif_factorization lu";
+
 inline std::string tolerance(double value) { return " -pc_phif_tol " + to_text(value); }
+
+/// While it lives, every problem counts as a large volume: it gets a loose factor, the trial solve and the ladder.
+struct AsLargeVolume : EnvironmentVariable {
+  explicit AsLargeVolume(bool wanted = true) : EnvironmentVariable("PHIF_SMALL_VOLUME", wanted ? "0" : nullptr) {}
+};
+
+template <class Choice>
+Choice pick(Random &random, std::initializer_list<Choice> choices) {
+  return choices.begin()[random.integer(0, static_cast<int>(choices.size()) - 1)];
+}
 
 /// The size of a test: `full` with -full_size on the command line, which the ctest label "slow" gives, else `quick`.
 int scaled(int quick, int full);
@@ -38,6 +53,9 @@ testing::AssertionResult contains(const std::string &text, const std::string &pa
 testing::AssertionResult solves(Solver &solver, const Problem &problem, int iterations, double error = 1e-8);
 testing::AssertionResult solves(const Problem &problem, const Layout &layout, const std::string &options,
                                 int iterations, double error = 1e-8);
+
+/// The same for a matrix that needs pivoting: the right-hand side is made from a known solution.
+testing::AssertionResult recovers(Solver &solver, const Problem &problem, int iterations, double error = 1e-7);
 
 /// Expects that with a DMDA and without, at the default settings and at the loose ones that large 3D problems get.
 void expect_solved_every_way(const Problem &problem, const std::string &options = "", int iterations = 4,

@@ -95,6 +95,24 @@ Dense product(const Dense &A, const Dense &B) {
   return C;
 }
 
+Vector product(const Dense &A, const Vector &x) {
+  Vector y(x.size());
+  auto entry = A.entries.begin();
+  for (const double factor : x)
+    for (double &sum : y) sum += factor * *entry++;
+  return y;
+}
+
+Dense inverse(Dense A) {
+  PetscBLASInt n = A.size, info = 0;
+  std::vector<PetscBLASInt> pivots(n);
+  LAPACKgetrf_(&n, &n, A.entries.data(), &n, pivots.data(), &info);
+  if (info != 0) return {A.size, Vector(A.entries.size(), HUGE_VAL)};
+  Dense X = matrix_of(A.size, [](const Vector &x) { return x; });
+  LAPACKgetrs_("N", &n, &n, A.entries.data(), &n, pivots.data(), X.entries.data(), &n, &info);
+  return X;
+}
+
 Vector eigenvalues(Dense A) {
   PetscBLASInt n = A.size, work_size = 64 * n, info = 0;
   Vector values(n), work(work_size);

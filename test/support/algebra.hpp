@@ -52,6 +52,10 @@ struct Dense {
 Dense matrix_of(int size, const std::function<Vector(const Vector &)> &map);
 Dense transpose(const Dense &A);
 Dense product(const Dense &A, const Dense &B);
+Vector product(const Dense &A, const Vector &x);
+
+/// By LU with pivoting. Of a matrix that LAPACK finds singular, all entries are infinite.
+Dense inverse(Dense A);
 
 /// Of a symmetric matrix, ascending.
 Vector eigenvalues(Dense A);

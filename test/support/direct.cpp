@@ -60,9 +60,19 @@ Vector Direct::solve(Vector rhs) const {
   return project_out(null_space_, solution);
 }
 
-double error_against_direct(const Problem &problem, const Vector &x) {
+Vector known_solution(const Problem &problem, std::uint64_t seed) {
+  Vector x = Random(seed).vector(problem.size(), -0.5, 1.5);
+  for (int i = 0; i < problem.size(); ++i) x[i] /= problem.units[i];
+  return x;
+}
+
+double error_against(const Problem &problem, const Vector &x, const Vector &reference) {
   return relative_error(times(problem.units, project_out(problem.null_space, x)),
-                        times(problem.units, Direct(problem).solve(problem.rhs)));
+                        times(problem.units, project_out(problem.null_space, reference)));
+}
+
+double error_against_direct(const Problem &problem, const Vector &x) {
+  return error_against(problem, x, Direct(problem).solve(problem.rhs));
 }
 
 }  // namespace support

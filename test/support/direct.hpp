@@ -1,4 +1,4 @@
-// The reference for every solve: PETSc's sparse LU on one process.
+// The references for solves: PETSc's sparse LU on one process, which does not pivot, or a known solution.
 #pragma once
 
 #include "support/petsc.hpp"
@@ -19,7 +19,11 @@ class Direct {
   OwnedMat factor_;
 };
 
-/// How far x is from the direct solution, relatively, in the problem's units and apart from its null space.
+/// A solution to make a right-hand side from. It is rough, and has a smooth part of the same size.
+Vector known_solution(const Problem &problem, std::uint64_t seed = 1);
+
+/// How far x is from a reference, relatively, in the problem's units and apart from its null space.
+double error_against(const Problem &problem, const Vector &x, const Vector &reference);
 double error_against_direct(const Problem &problem, const Vector &x);
 
 }  // namespace support

@@ -10,6 +10,12 @@ namespace support {
 
 using Point = std::array<int, 3>;
 
+inline Point step_along(int axis, int length = 1) {
+  Point offset{};
+  offset.at(axis) = length;
+  return offset;
+}
+
 struct Grid {
   Grid(std::initializer_list<int> sizes);
 
@@ -21,6 +27,9 @@ struct Grid {
   int nodes() const { return size[0] * size[1] * size[2]; }
   int rows() const { return nodes() * dof; }
   Point point(int node) const;
+
+  /// A node's coordinate in the unit box, whose boundary lies one step outside the grid.
+  double coordinate(int node, int axis) const { return (point(node)[axis] + 1.0) / (size[axis] + 1); }
 
   /// The node at `offset` from another, across periodic boundaries; -1 outside the grid.
   int neighbour(int node, const Point &offset) const;

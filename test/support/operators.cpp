@@ -20,17 +20,6 @@ void add_spring(Problem &problem, int node, int other, const Vector &v, double w
     }
 }
 
-/// Visits each pair of neighbours once, and at a fixed boundary each missing neighbour as -1.
-template <class Visit>
-void for_each_link(const Grid &grid, Boundary boundary, Visit visit) {
-  const std::vector<Point> stencil = grid.stencil();
-  for (int node = 0; node < grid.nodes(); ++node)
-    for (const Point &offset : stencil) {
-      const int other = grid.neighbour(node, offset);
-      if (other > node || (other < 0 && boundary == Boundary::fixed)) visit(node, other, offset);
-    }
-}
-
 template <class Weight>
 Problem constant_stencil(const Grid &grid, Weight weight) {
   Problem problem(grid);
@@ -56,6 +45,17 @@ std::vector<Vector> rigid_motions(const Grid &grid) {
 }
 
 }  // namespace
+
+void for_each_link(const Grid &grid, Boundary boundary, const std::function<void(int, int, const Point &)> &visit) {
+  const std::vector<Point> stencil = grid.stencil();
+  for (int node = 0; node < grid.nodes(); ++node)
+    for (const Point &offset : stencil) {
+      const int other = grid.neighbour(node, offset);
+      if (other > node || (other < 0 && boundary == Boundary::fixed)) visit(node, other, offset);
+    }
+}
+
+Problem laplacian(const Grid &grid, Boundary boundary) { return diffusion(grid, Vector(grid.nodes(), 1.0), boundary); }
 
 Problem diffusion(const Grid &grid, const Vector &coefficient, Boundary boundary, double anisotropy) {
   Problem problem(grid);

@@ -8,6 +8,12 @@ namespace support {
 /// Zero values outside the grid, or no flux across its boundary.
 enum class Boundary { fixed, free };
 
+/// Visits each pair of neighbours once, and at a fixed boundary each missing neighbour as -1.
+void for_each_link(const Grid &grid, Boundary boundary,
+                   const std::function<void(int node, int other, const Point &offset)> &visit);
+
+Problem laplacian(const Grid &grid, Boundary boundary = Boundary::fixed);
+
 /// -div(a grad u) with harmonic means on the faces. Anisotropy weakens y and z in the lower half of the box and x in
 /// the upper. Where the constants are its null space, the problem says so.
 Problem diffusion(const Grid &grid, const Vector &coefficient, Boundary boundary = Boundary::fixed,

@@ -1,5 +1,6 @@
 #include "support/problem.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -16,6 +17,26 @@ Vector Problem::multiply(const Vector &x) const {
 
 Dense Problem::dense() const {
   return matrix_of(size(), [this](const Vector &x) { return multiply(x); });
+}
+
+Problem Problem::transposed() const {
+  Problem other(grid);
+  for (int i = 0; i < size(); ++i)
+    for (const auto &[j, value] : rows[i]) other.rows[j][i] = value;
+  return other;
+}
+
+double Problem::backward_error(const Vector &x, const Vector &rhs) const {
+  if (!std::isfinite(norm(x))) return HUGE_VAL;
+  double largest = 0, worst = 0;
+  for (const double entry : times(units, x)) largest = std::max(largest, std::abs(entry));
+  const Vector product = multiply(x);
+  for (int i = 0; i < size(); ++i) {
+    double scale = std::abs(rhs[i]);
+    for (const auto &[j, value] : rows[i]) scale += std::abs(value / units[j]) * largest;
+    if (scale > 0) worst = std::max(worst, std::abs(rhs[i] - product[i]) / scale);
+  }
+  return worst;
 }
 
 void Problem::connect(int i, int j, double weight) {
@@ -36,6 +57,12 @@ void Problem::scale_rows(const Vector &factors) {
 }
 
 void Problem::scale(double factor) { scale_rows(Vector(size(), factor)); }
+
+void Problem::scale_columns(const Vector &factors) {
+  for (auto &row : rows)
+    for (auto &[j, value] : row) value *= factors[j];
+  units = times(units, factors);
+}
 
 void Problem::scale_symmetrically(const Vector &factors) {
   for (int i = 0; i < size(); ++i)

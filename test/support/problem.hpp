@@ -16,6 +16,10 @@ struct Problem {
   int size() const { return grid.rows(); }
   Vector multiply(const Vector &x) const;
   Dense dense() const;
+  Problem transposed() const;
+
+  /// The largest |rhs - A x| / (|A| |x| + |rhs|) of any row, with the largest entry of x in its units for |x|.
+  double backward_error(const Vector &x, const Vector &rhs) const;
 
   /// Adds weight (e_i - e_j) (e_i - e_j)^T, which keeps the matrix positive semidefinite.
   void connect(int i, int j, double weight);
@@ -24,6 +28,9 @@ struct Problem {
   /// Multiplies equations, right-hand side included, so that the solution stays.
   void scale_rows(const Vector &factors);
   void scale(double factor);
+
+  /// A becomes A D, and the solution D^-1 x.
+  void scale_columns(const Vector &factors);
 
   /// A becomes D A D, and the solution D^-1 x.
   void scale_symmetrically(const Vector &factors);

@@ -34,9 +34,20 @@ void Solver::set_up() {
   options_.while_active([&] { ok(PCSetUp(pc_)); });
 }
 
-Solution Solver::solve(const Vector &rhs) {
+Solution Solver::solve(const Vector &rhs) { return solve_by(KSPSolve, rhs); }
+
+Solution Solver::solve_transposed(const Vector &rhs) { return solve_by(KSPSolveTranspose, rhs); }
+
+std::vector<Vector> Solver::solve_all(const std::vector<Vector> &columns) {
+  const OwnedMat B = system_->distribute(columns);
+  const OwnedMat X = system_->distribute(std::vector<Vector>(columns.size(), Vector(system_->size())));
+  options_.while_active([&] { ok(KSPMatSolve(ksp_, B, X)); });
+  return system_->collect(X);
+}
+
+Solution Solver::solve_by(PetscErrorCode (*method)(KSP, Vec, Vec), const Vector &rhs) {
   const OwnedVec b = system_->distribute(rhs), x = system_->distribute(Vector(rhs.size()));
-  options_.while_active([&] { ok(KSPSolve(ksp_, b, x)); });
+  options_.while_active([&] { ok(method(ksp_, b, x)); });
   Solution solution{system_->collect(x)};
   ok(KSPGetIterationNumber(ksp_, &solution.iterations));
   ok(KSPGetConvergedReason(ksp_, &solution.reason));

@@ -34,6 +34,11 @@ class Solver {
 
   void set_up();
   Solution solve(const Vector &rhs);
+  Solution solve_transposed(const Vector &rhs);
+
+  /// By one KSPMatSolve().
+  std::vector<Vector> solve_all(const std::vector<Vector> &columns);
+
   Vector apply(const Vector &x, Application application = PCApply);
   Dense dense(Application application = PCApply);
 
@@ -52,6 +57,8 @@ class Solver {
   }
 
  private:
+  Solution solve_by(PetscErrorCode (*method)(KSP, Vec, Vec), const Vector &rhs);
+
   const System *system_ = nullptr;
   Options options_;
   OwnedKSP ksp_;

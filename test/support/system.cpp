@@ -23,7 +23,7 @@ std::string Layout::description() const {
 System::System(const Problem &problem, const Layout &layout)
     : grid_(problem.grid), layout_(layout), petsc_row_(problem.size()) {
   std::iota(petsc_row_.begin(), petsc_row_.end(), 0);
-  layout.has_dmda() ? create_with_dmda() : create_without_dmda(problem);
+  layout.has_dmda() ? create_with_dmda(problem) : create_without_dmda(problem);
   ok(MatSetOption(matrix_, MAT_NEW_NONZERO_LOCATION_ERR, PETSC_FALSE));
   ok(MatSetOption(matrix_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   find_owned_rows();
@@ -38,7 +38,7 @@ System::System(OwnedMat matrix, OwnedDM dm) : dm_(std::move(dm)), matrix_(std::m
   find_owned_rows();
 }
 
-void System::create_with_dmda() {
+void System::create_with_dmda(const Problem &problem) {
   const auto boundary = [&](int axis) { return grid_.periodic[axis] ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE; };
   const auto shares = [&](int axis) { return layout_.shares[axis].empty() ? nullptr : layout_.shares[axis].data(); };
   const auto ranks = [&](int axis) {
@@ -60,24 +60,39 @@ void System::create_with_dmda() {
   AO ordering = nullptr;
   ok(DMDAGetAO(dm_, &ordering));
   ok(AOApplicationToPetsc(ordering, size(), petsc_row_.data()));
+
+  // A dense row or column would make PETSc copy the whole matrix for every few entries.
+  const std::size_t room = (grid_.stencil().size() + 1) * grid_.dof;
+  if (std::none_of(problem.rows.begin(), problem.rows.end(), [&](const auto &row) { return row.size() > 10 * room; }))
+    return;
+  PetscInt first = 0, end = 0;
+  ok(MatGetOwnershipRange(matrix_, &first, &end));
+  preallocate(problem, first / grid_.dof, (end - first) / grid_.dof);
 }
 
 void System::create_without_dmda(const Problem &problem) {
   PetscInt nodes = layout_.shares[0].empty() ? PETSC_DECIDE : layout_.shares[0].at(rank_in(comm()));
   PetscInt all_nodes = grid_.nodes();
   ok(PetscSplitOwnership(comm(), &nodes, &all_nodes));
-  std::size_t longest = 0;
-  for (const auto &row : problem.rows) longest = std::max(longest, row.size());
-  const auto room = [&](PetscInt limit) {
-    return std::vector<PetscInt>(nodes + 1, std::min(static_cast<PetscInt>(longest), limit));
-  };
-  const std::vector<PetscInt> own = room(nodes), others = room(all_nodes - nodes);
-
   ok(MatCreate(comm(), matrix_.out()));
   ok(MatSetSizes(matrix_, nodes * grid_.dof, nodes * grid_.dof, size(), size()));
   ok(MatSetType(matrix_, layout_.matrix_type));
-  ok(MatXAIJSetPreallocation(matrix_, grid_.dof, own.data(), others.data(), own.data(), others.data()));
+  PetscInt end = 0;
+  MPI_Scan(&nodes, &end, 1, MPIU_INT, MPI_SUM, comm());
+  preallocate(problem, end - nodes, nodes);
   if (layout_.geometry == Geometry::shell) ok(DMShellCreate(comm(), dm_.out()));
+}
+
+void System::preallocate(const Problem &problem, PetscInt first_node, PetscInt nodes) {
+  std::vector<PetscInt> own(nodes + 1), others(nodes + 1);
+  for (int row = 0; row < size(); ++row) {
+    const PetscInt node = petsc_row_[row] / grid_.dof - first_node;
+    if (node < 0 || node >= nodes) continue;
+    const auto length = static_cast<PetscInt>(problem.rows[row].size()) + 1;  // with room for a diagonal
+    own[node] = std::min(own[node] + length, nodes);
+    others[node] = std::min(others[node] + length, grid_.nodes() - nodes);
+  }
+  ok(MatXAIJSetPreallocation(matrix_, grid_.dof, own.data(), others.data(), own.data(), others.data()));
 }
 
 void System::find_owned_rows() {
@@ -152,6 +167,29 @@ Vector System::collect(Vec x) const {
   ok(VecRestoreArrayRead(x, &values));
   MPI_Allreduce(MPI_IN_PLACE, all.data(), size(), MPI_DOUBLE, MPI_SUM, comm());
   return all;
+}
+
+OwnedMat System::distribute(const std::vector<Vector> &columns) const {
+  OwnedMat X;
+  const auto count = static_cast<PetscInt>(columns.size());
+  ok(MatCreateDense(comm(), static_cast<PetscInt>(owned_rows_.size()), PETSC_DECIDE, size(), count, nullptr, X.out()));
+  for (PetscInt j = 0; j < count; ++j)
+    for (const int row : owned_rows_) ok(MatSetValue(X, petsc_row_[row], j, columns[j][row], INSERT_VALUES));
+  ok(MatAssemblyBegin(X, MAT_FINAL_ASSEMBLY));
+  ok(MatAssemblyEnd(X, MAT_FINAL_ASSEMBLY));
+  return X;
+}
+
+std::vector<Vector> System::collect(Mat X) const {
+  PetscInt count = 0;
+  ok(MatGetSize(X, nullptr, &count));
+  const OwnedVec column = distribute(Vector(size()));
+  std::vector<Vector> columns;
+  for (PetscInt j = 0; j < count; ++j) {
+    ok(MatGetColumnVector(X, column, j));
+    columns.push_back(collect(column));
+  }
+  return columns;
 }
 
 }  // namespace support

@@ -46,9 +46,14 @@ class System {
   OwnedVec distribute(const Vector &x) const;
   Vector collect(Vec x) const;
 
+  /// The same for the columns of a dense matrix.
+  OwnedMat distribute(const std::vector<Vector> &columns) const;
+  std::vector<Vector> collect(Mat X) const;
+
  private:
-  void create_with_dmda();
+  void create_with_dmda(const Problem &problem);
   void create_without_dmda(const Problem &problem);
+  void preallocate(const Problem &problem, PetscInt first_node, PetscInt nodes);
   void find_owned_rows();
   void attach_null_space(const std::vector<Vector> &basis);
 
