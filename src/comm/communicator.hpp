@@ -11,6 +11,10 @@
 
 namespace phif {
 
+/// Throws a Failure that names the call. PETSc's communicators return their errors, and do not abort.
+void check_mpi(int code, const char *call);
+#define PHIF_MPI(function, ...) ::phif::check_mpi(function(__VA_ARGS__), #function)
+
 /// Every operation here is collective, and starts by asking whether a rank has failed. A rank that throws inside
 /// together() answers that question from its handler, so all ranks leave with the same Failure and none waits.
 class Communicator {
@@ -56,16 +60,19 @@ class Communicator {
     static_assert(std::is_trivially_copyable_v<T>);
     std::vector<T> all(size_);
     check();
-    MPI_Allgather(&value, sizeof(T), MPI_BYTE, all.data(), sizeof(T), MPI_BYTE, comm_);
+    PHIF_MPI(MPI_Allgather, &value, sizeof(T), MPI_BYTE, all.data(), sizeof(T), MPI_BYTE, comm_);
     return all;
   }
 
-  /// Delivers the messages that are not empty. Receivers need not know their senders.
+  /// Delivers the messages that are not empty. Receivers need not know their senders, and the cost to a rank
+  /// grows with its own peers and with the logarithm of the ranks.
   Mail exchange(Mail outgoing) const;
 
  private:
   void agree(const Failure *mine) const;
   void reduce(double *values, int n, MPI_Op operation) const;
+  /// From the sizes that this rank will send, by peer, to those that it will receive.
+  std::map<int, Offset> announce(const std::map<int, Offset> &sizes) const;
   double reduced(double value, MPI_Op operation) const {
     reduce(&value, 1, operation);
     return value;

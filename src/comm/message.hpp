@@ -5,7 +5,8 @@
 #include <map>
 #include <vector>
 
-#include "base/types.hpp"
+#include "base/array.hpp"
+#include "base/assert.hpp"
 
 namespace phif {
 
@@ -14,15 +15,16 @@ class Message {
   template <class T>
   void write(const T *values, Offset n) {
     static_assert(std::is_trivially_copyable_v<T>);
-    const auto *first = reinterpret_cast<const std::byte *>(values);
-    bytes_.insert(bytes_.end(), first, first + n * sizeof(T));
+    const std::size_t end = bytes_.size();
+    bytes_.resize(end + n * sizeof(T));
+    if (n > 0) std::memcpy(bytes_.data() + end, values, n * sizeof(T));
   }
   template <class T>
   void write(const T &value) {
     write(&value, 1);
   }
-  template <class T>
-  void write_list(const std::vector<T> &values) {
+  template <class T, class Allocator>
+  void write_list(const std::vector<T, Allocator> &values) {
     write(count(values));
     write(values.data(), count(values));
   }
@@ -34,6 +36,7 @@ class Message {
 
   template <class T>
   void read(T *values, Offset n) {
+    PHIF_ASSERT(position_ + n * sizeof(T) <= bytes_.size());
     if (n > 0) std::memcpy(values, bytes_.data() + position_, n * sizeof(T));
     position_ += n * sizeof(T);
   }
@@ -55,10 +58,10 @@ class Message {
   }
 
   bool exhausted() const { return position_ == bytes_.size(); }
-  std::vector<std::byte> &bytes() { return bytes_; }
+  Array<std::byte> &bytes() { return bytes_; }
 
  private:
-  std::vector<std::byte> bytes_;
+  Array<std::byte> bytes_;
   std::size_t position_ = 0;
 };
 

@@ -25,7 +25,7 @@ void Transfer::begin(Direction direction, MatrixView<const double> from) {
   MPI_Request *request = requests_.data();
   for (const auto &[peer, positions] : incoming(direction)) {
     const int size = count(positions) * from.cols;
-    MPI_Irecv(at, size, MPI_DOUBLE, peer, comm_.tag(), comm_.handle(), request++);
+    PHIF_MPI(MPI_Irecv, at, size, MPI_DOUBLE, peer, comm_.tag(), comm_.handle(), request++);
     at += size;
   }
   for (const auto &[peer, positions] : outgoing(direction)) {
@@ -33,13 +33,13 @@ void Transfer::begin(Direction direction, MatrixView<const double> from) {
     for (Index v = 0; v < from.cols; ++v) {
       for (const Index position : positions) *at++ = from(position, v);
     }
-    MPI_Isend(first, count(positions) * from.cols, MPI_DOUBLE, peer, comm_.tag(), comm_.handle(), request++);
+    PHIF_MPI(MPI_Isend, first, count(positions) * from.cols, MPI_DOUBLE, peer, comm_.tag(), comm_.handle(), request++);
   }
 }
 
 void Transfer::end(Direction direction, MatrixView<double> to) {
   if (requests_.empty()) return;
-  MPI_Waitall(count(requests_), requests_.data(), MPI_STATUSES_IGNORE);
+  PHIF_MPI(MPI_Waitall, count(requests_), requests_.data(), MPI_STATUSES_IGNORE);
   const double *at = buffer_.data();
   for (const auto &[peer, positions] : incoming(direction)) {
     for (Index v = 0; v < to.cols; ++v) {

@@ -1,8 +1,8 @@
 #include "symbolic/plan.hpp"
 
 #include <cmath>
-#include <map>
 
+#include "symbolic/costs.hpp"
 #include "symbolic/graph_cuts.hpp"
 #include "symbolic/grid_cuts.hpp"
 
@@ -28,21 +28,6 @@ Array<SlotEntry> list_slot_entries(const Pattern &pattern, const Separators &sep
   return entries;
 }
 
-double separator_fill(const Pattern &pattern, const Tree &tree, const Groups &groups) {
-  std::map<std::pair<int, Code>, double> local_cuts;
-  std::vector<double> top_cuts(pattern.comm().size(), 0);  // by the owner of their cell
-  for (const GroupPlan &group : groups.list) {
-    if (group.key.size() < 2 || tree.owner(0, group.key.front()) != pattern.comm().rank()) continue;
-    const int level = 64 - __builtin_clzll(group.key.front() ^ group.key.back());
-    const Code cell = group.key.front() >> level;
-    (level > tree.rank_level() ? top_cuts[tree.owner(level, cell)] : local_cuts[{level, cell}]) += group.size;
-  }
-  pattern.comm().sum(top_cuts.data(), count(top_cuts));
-  double squares = std::pow(top_cuts[pattern.comm().rank()], 2);
-  for (const auto &[cell, size] : local_cuts) squares += size * size;
-  return pattern.comm().sum(squares) / static_cast<double>(std::max<Global>(1, pattern.layout.total()));
-}
-
 /// All that follows from the separators.
 void find_patches_and_groups(Plan &plan) {
   const Pattern &pattern = *plan.pattern;
@@ -52,9 +37,9 @@ void find_patches_and_groups(Plan &plan) {
     for (Index &vertex : batch.boundary) vertex = groups.vertex_to_slot[vertex];
   }
   plan.slot_entries = list_slot_entries(pattern, plan.separators, groups.vertex_to_slot);
-  plan.separator_fill = separator_fill(pattern, plan.tree, groups);
   plan.groups = std::move(groups.list);
   plan.slot_to_vertex = std::move(groups.slot_to_vertex);
+  estimate_costs(plan);
 }
 
 }  // namespace
@@ -69,7 +54,7 @@ Offset Plan::bytes() const {
 Plan make_plan(std::shared_ptr<const Pattern> shared_pattern, const Geometry &geometry, std::optional<int> leaf_size) {
   const Pattern &pattern = *shared_pattern;
   const Communicator &comm = pattern.comm();
-  const Transfer halo = pattern.halo();
+  const Transfer &halo = pattern.halo();
 
   Separators separators;
   separators.is_hub = find_hubs(pattern, halo);

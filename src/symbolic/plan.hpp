@@ -28,6 +28,9 @@ struct Plan {
 
   /// The sum over cuts of (separator size)^2, per unknown. It grows like log N for a surface and N^(1/3) for a volume.
   double separator_fill = 0;
+  /// Of a Cholesky factorization on this plan that compresses nothing, over all ranks. LU takes twice as many.
+  double exact_flops = 0;
+  double exact_entries = 0;
 
   Offset bytes() const;
 };

@@ -17,6 +17,9 @@ using Key = std::vector<Code>;
 /// The key one level up.
 Key parent_key(const Key &key);
 
+/// The lowest level at which one cell holds both leaves.
+inline int common_level(Code a, Code b) { return a == b ? 0 : 64 - __builtin_clzll(a ^ b); }
+
 /// One rank's cuts: a leaf for each of its rows.
 struct LocalCuts {
   Array<Code> leaves;
