@@ -57,13 +57,13 @@ class Packer {
 
 /// Rounds to 16 bits, and carries each error on to the next entry of its column. Columns then keep their sums, so
 /// the factor stays accurate on smooth vectors, which the solve amplifies most.
-const double *put_diffused(Packer &packer, const double *values, PatchPanel panel, int lanes) {
+const double *put_diffused(Packer &packer, const double *values, PatchPanel panel, int lanes, double unit) {
   std::array<std::array<double, kLanes>, kPanelWidth> carried{};
   for (Index row = 0; row < panel.rows; ++row) {
     for (Index column = 0; column < panel.width; ++column, values += kLanes) {
       std::array<std::int16_t, kLanes> stored{};
       for (int lane = 0; lane < kLanes; ++lane) {
-        const double wanted = values[lane] * (1 / kPatchUnit) + carried[column][lane];
+        const double wanted = values[lane] * (1 / unit) + carried[column][lane];
         stored[lane] = rounded<std::int16_t>(wanted);
         carried[column][lane] = wanted - stored[lane];
       }
@@ -71,6 +71,15 @@ const double *put_diffused(Packer &packer, const double *values, PatchPanel pane
     }
   }
   return values;
+}
+
+double largest_below_diagonal(const PatchShape &shape, const double *panels) {
+  double largest = 0;
+  for (const PatchPanel panel : shape.panels) {
+    panels += panel.width * (panel.width + 1) / 2 * kLanes;
+    for (Index k = 0; k < panel.width * panel.rows * kLanes; ++k) largest = std::max(largest, std::abs(*panels++));
+  }
+  return largest;
 }
 
 template <class Stored>
@@ -87,7 +96,7 @@ void pack_batch(Factor &factor, Pool &pool, Side side, Batch &batch, const Batch
   for (Offset row = 0; row < shape.program.interior; ++row) packer.put(scale_bits + row * kLanes, plan.lanes);
   for (const PatchPanel panel : shape.panels) {
     panels = packer.put_lanes<Head>(panels, panel.width * (panel.width + 1) / 2, plan.lanes);
-    panels = std::is_integral_v<Stored> ? put_diffused(packer, panels, panel, plan.lanes)
+    panels = std::is_integral_v<Stored> ? put_diffused(packer, panels, panel, plan.lanes, batch.unit)
                                         : packer.put_lanes<Stored>(panels, panel.width * panel.rows, plan.lanes);
   }
   packer.put(plan.boundary.data(), count(plan.boundary));
@@ -158,7 +167,10 @@ void append_batch(Factor &factor, Pool &pool, Side side, const BatchPlan &plan, 
                   const std::uint16_t *scale_bits, const double *panels) {
   const Offset first_value =
       side == Side::lower ? factor.interior_values : factor.batches.lower[factor.batches.upper.size()].first_value;
-  Batch batch{&plan.shape->program, nullptr, 0, first_value, {}, plan.lanes, precision};
+  Batch batch{&plan.shape->program, nullptr, 0, first_value, {}, plan.lanes, precision, 1.0 / kLargestInteger};
+  // No entry of the Cholesky factor of a matrix with a unit diagonal exceeds one.
+  if (precision == Precision::half && factor.sides.are_two())
+    batch.unit *= std::max(1e-30, largest_below_diagonal(*plan.shape, panels));
   std::copy(plan.first_row.begin(), plan.first_row.end(), batch.first_row);
   with_stored_type(precision, [&](auto stored) {
     pack_batch<decltype(stored)>(factor, pool, side, batch, plan, scale_bits, panels);

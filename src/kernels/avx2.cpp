@@ -43,9 +43,12 @@ struct Lanes {
     const __m128d halves = _mm256_castpd256_pd128(value) + _mm256_extractf128_pd(value, 1);
     return halves[0] + halves[1];
   }
-  bool all_above(double bound) const {
-    return _mm256_movemask_pd(_mm256_cmp_pd(value, _mm256_set1_pd(bound), _CMP_GT_OQ)) == 0xf;
+  Lanes size() const { return {_mm256_andnot_pd(_mm256_set1_pd(-0.0), value)}; }
+  Lanes with_sign_of(Lanes other) const {
+    return {_mm256_or_pd(value, _mm256_and_pd(_mm256_set1_pd(-0.0), other.value))};
   }
+  Lanes max(Lanes other) const { return {_mm256_max_pd(value, other.value)}; }
+  bool all_above(Lanes bound) const { return _mm256_movemask_pd(_mm256_cmp_pd(value, bound.value, _CMP_GT_OQ)) == 0xf; }
   Lanes inverse_root() const { return {_mm256_set1_pd(1) / _mm256_sqrt_pd(value)}; }
 };
 

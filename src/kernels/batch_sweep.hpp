@@ -103,7 +103,7 @@ class BatchSweep {
       y[i].store(waiting(at.column + i));
     }
     if constexpr (kScaled) {
-      for (int j = 0; j < W; ++j) y[j] = y[j] * V::all(kPatchUnit);
+      for (int j = 0; j < W; ++j) y[j] = y[j] * V::all(batch_.unit);
     }
     const std::byte *data = at.data + W * (W + 1) / 2 * head_bytes();
     for (Index r = 0; r < rows; ++r, data += W * entry_bytes()) {
@@ -146,7 +146,7 @@ class BatchSweep {
     prefetch<V, Direction::backward>(at.data, W * (W + 1) / 2 * head_bytes());
     V x[W];
     for (int j = W - 1; j >= 0; --j) {
-      V sum = V::load(waiting(at.column + j)).minus(sums[j], V::all(kScaled ? kPatchUnit : 1));
+      V sum = V::load(waiting(at.column + j)).minus(sums[j], V::all(kScaled ? batch_.unit : 1));
       for (int i = j + 1; i < W; ++i) sum = sum.minus(head(at.data, i, j), x[i]);
       x[j] = sum * head(at.data, j, j);
       x[j].store(unknown(at.column + j));

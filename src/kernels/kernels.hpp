@@ -46,7 +46,7 @@ struct Record {
 ///
 /// `data` holds, without gaps: the diagonal scale of each interior row (the top 16 bits of a double); the panels; the
 /// slots of the boundary. A panel holds its diagonal block by rows, with the diagonal inverted (in float unless the
-/// precision is `full`), then the rows below. `half` counts in units of kPatchUnit.
+/// precision is `full`), then the rows below. `half` counts in multiples of `unit`.
 struct Batch {
   const PatchProgram *program;
   const std::byte *data;
@@ -55,10 +55,8 @@ struct Batch {
   Index first_row[kLanes];  // NOLINT(modernize-avoid-c-arrays): SIMD units must not instantiate library code
   int lanes;
   Precision precision;
+  double unit;
 };
-
-/// No entry of the Cholesky factor of a matrix with a unit diagonal exceeds one.
-constexpr double kPatchUnit = 1.0 / 32767;
 
 /// What one vector's sweep works on. `interiors` and `scratch` have kLanes spare entries at the end.
 struct SweepVectors {
@@ -85,6 +83,16 @@ struct PivotReport {
   double least = 1;  // of the pivots
 };
 
+/// For each side, the lower first. All have the lanes innermost.
+struct PatchArrays {
+  // NOLINTBEGIN(modernize-avoid-c-arrays): SIMD units must not instantiate library code
+  int sides;
+  const double *entries[2];
+  double *workspace[2];  // ends up with the boundary's Schur complement
+  double *panels[2];     // written in the order of Batch
+  // NOLINTEND(modernize-avoid-c-arrays)
+};
+
 struct Kernels {
   const char *name;
 
@@ -92,10 +100,8 @@ struct Kernels {
   void (*multiply_single)(const Product<float> &);
   void (*multiply_double)(const Product<double> &);
 
-  /// Factors kLanes patches. All arrays have the lanes innermost and are 32-byte aligned. Writes the panels in the
-  /// order of Batch, and leaves the boundary's Schur complement in the workspace.
-  PivotReport (*factor_patches)(const PatchProgram &, const double *entries, double *workspace, double *panels,
-                                PivotRule);
+  /// Factors kLanes patches. A pivot that LU puts off gets a zero column, with a zero for its inverse.
+  PivotReport (*factor_patches)(const PatchProgram &, const PatchArrays &, PivotRule);
 
   void (*sweep_batch)(const Batch &, Direction, const SweepVectors &);
   void (*sweep_record)(const Record &, Direction, const SweepVectors &);

@@ -1,4 +1,4 @@
-// Multifrontal Cholesky of kLanes patches at once: every number is a V.
+// Multifrontal Cholesky or LU of kLanes patches at once: every number is a V.
 #pragma once
 
 #include "kernels/stream.hpp"
@@ -6,25 +6,24 @@
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
 
-template <class V>
+/// S is the number of sides. The algebra is that of Cholesky, with the second operand of each product from the other
+/// side.
+template <class V, int S>
 class PatchFactorization {
  public:
-  PatchFactorization(const PatchProgram &program, const double *entries, double *workspace, double *panels,
-                     PivotRule rule)
-      : rest_(program), entries_(entries), workspace_(workspace), panels_(panels), rule_(rule) {}
+  PatchFactorization(const PatchProgram &program, const PatchArrays &arrays, PivotRule rule)
+      : rest_(program), arrays_(arrays), rule_(rule) {}
 
   PivotReport run() {
     for (Index f = 0; f < rest_.n_fronts && report_.failed < 0; ++f) {
       front_ = rest_.fronts[f];
-      matrix_ = workspace_ + Offset{front_.start} * kLanes;
-      parent_ = workspace_ + Offset{front_.parent_start} * kLanes;
-      if (front_.is_leaf) clear(matrix_, front_.size);
-      if (front_.is_first) clear(parent_, front_.parent_size);
-      add_entries();
-      factor_pivots();
-      update_parent();
-      write_panels();
-      first_pivot_ += front_.pivots;
+      for (int s = 0; s < S; ++s) assemble(s);
+      for (Index j = 0; j < front_.pivots; ++j) factor_column(j);
+      for (int s = 0; s < S; ++s) {
+        update_parent(s);
+        write_panels(s);
+      }
+      advance();
     }
     return report_;
   }
@@ -39,46 +38,66 @@ class PatchFactorization {
     for (double *at = packed, *end = row(packed, size); at < end; at += kLanes) V::zero().store(at);
   }
 
-  void add_entries() {
+  static int other(int s) { return S - 1 - s; }
+  double *matrix(int s) const { return arrays_.workspace[s] + Offset{front_.start} * kLanes; }
+  double *parent(int s) const { return arrays_.workspace[s] + Offset{front_.parent_start} * kLanes; }
+
+  void assemble(int s) {
+    double *const own = matrix(s);
+    if (front_.is_leaf) clear(own, front_.size);
+    if (front_.is_first) clear(parent(s), front_.parent_size);
     for (Index e = 0; e < front_.entries; ++e) {
-      put(matrix_, rest_.entry_places[e], get(matrix_, rest_.entry_places[e]) + get(entries_, e));
+      put(own, rest_.entry_places[e], get(own, rest_.entry_places[e]) + get(arrays_.entries[s], e));
     }
+    arrays_.entries[s] += Offset{front_.entries} * kLanes;
+  }
+
+  void advance() {
     rest_.entry_places += front_.entries;
-    entries_ += Offset{front_.entries} * kLanes;
+    rest_.parent_rows += front_.size - front_.pivots;
+    for (Index p = 0; p < front_.panels; ++p) rest_.front_rows += rest_.panels++->rows;
+    first_pivot_ += front_.pivots;
   }
 
-  /// The first `columns` entries of R rows become rows of L. The diagonal of L is held inverted.
+  /// Finishes column j in R rows from `first`, and returns the larger of `largest` and their sizes.
   template <int R>
-  void solve_rows(Index first, Index columns) {
+  V solve_rows(int s, Index first, Index j, V largest) {
+    const double *pivot_row = row(matrix(other(s)), j);
     double *rows[R];
-    for (int r = 0; r < R; ++r) rows[r] = row(matrix_, first + r);
-    for (Index j = 0; j < columns; ++j) {
-      const double *pivot_row = row(matrix_, j);
-      V sums[R];
-      for (int r = 0; r < R; ++r) sums[r] = get(rows[r], j);
-      for (Index k = 0; k < j; ++k) {
-        for (int r = 0; r < R; ++r) sums[r] = sums[r].minus(get(rows[r], k), get(pivot_row, k));
-      }
-      for (int r = 0; r < R; ++r) put(rows[r], j, sums[r] * get(pivot_row, j));
+    V sums[R];
+    for (int r = 0; r < R; ++r) sums[r] = get(rows[r] = row(matrix(s), first + r), j);
+    for (Index k = 0; k < j; ++k) {
+      for (int r = 0; r < R; ++r) sums[r] = sums[r].minus(get(rows[r], k), get(pivot_row, k));
     }
+    for (int r = 0; r < R; ++r) {
+      put(rows[r], j, sums[r] * get(pivot_row, j));
+      if constexpr (S == 2) largest = largest.max(sums[r].size());
+    }
+    return largest;
   }
 
-  void factor_pivots() {
-    Index i = 0;
-    for (; i < front_.pivots; ++i) {
-      solve_rows<1>(i, i);
-      double *own = row(matrix_, i);
-      V pivot = get(own, i);
-      for (Index k = 0; k < i; ++k) pivot = pivot.minus(get(own, k), get(own, k));
-      put(own, i, checked(pivot, i).inverse_root());
+  /// The diagonal is held inverted. Each side gets the root of the pivot's size, and the upper one its sign.
+  void factor_column(Index j) {
+    double *const lower = row(matrix(0), j);
+    double *const upper = row(matrix(S - 1), j);
+    V pivot = get(lower, j);
+    for (Index k = 0; k < j; ++k) pivot = pivot.minus(get(lower, k), get(upper, k));
+    if constexpr (S == 1) pivot = pinned(pivot, j);
+    const V inverse = pivot.size().inverse_root();
+    put(lower, j, inverse);
+    if constexpr (S == 2) put(upper, j, inverse.with_sign_of(pivot));
+    V largest = V::zero();
+    for (int s = 0; s < S; ++s) {
+      Index i = j + 1;
+      for (; i + 6 <= front_.size; i += 6) largest = solve_rows<6>(s, i, j, largest);
+      for (; i + 2 <= front_.size; i += 2) largest = solve_rows<2>(s, i, j, largest);
+      if (i < front_.size) largest = solve_rows<1>(s, i, j, largest);
     }
-    for (; i + 6 <= front_.size; i += 6) solve_rows<6>(i, front_.pivots);
-    for (; i + 2 <= front_.size; i += 2) solve_rows<2>(i, front_.pivots);
-    if (i < front_.size) solve_rows<1>(i, front_.pivots);
+    if constexpr (S == 2) drop_if_unstable(pivot.size(), largest, j);
   }
 
-  V checked(V pivot, Index i) {
-    if (pivot.all_above(rule_.tiny)) return pivot;
+  V pinned(V pivot, Index j) {
+    if (pivot.all_above(V::all(rule_.tiny))) return pivot;
     double values[kLanes];
     pivot.store(values);
     for (int l = 0; l < kLanes; ++l) {
@@ -86,21 +105,38 @@ class PatchFactorization {
       if (values[l] >= rule_.lowest) {
         ++report_.pinned;
       } else if (report_.failed < 0) {
-        report_ = {report_.pinned, first_pivot_ + i, l, values[l]};
+        report_ = {report_.pinned, first_pivot_ + j, l, values[l]};
       }
+      report_.least = 0;
       values[l] = 1;
     }
     return V::load(values);
   }
 
-  /// parent += F - L L^T on R rows from i and C columns from j, which count from the first row below the pivots.
+  /// Makes a pivot that breaks the rule infinite: its column and its inverse become zero.
+  void drop_if_unstable(V size, V largest, Index j) {
+    const V bound = (largest * V::all(1 / rule_.growth)).max(V::all(rule_.tiny));
+    if (size.all_above(bound) && V::all(__builtin_inf()).all_above(size)) return;
+    double sizes[kLanes];
+    double bounds[kLanes];
+    size.store(sizes);
+    bound.store(bounds);
+    for (int l = 0; l < kLanes; ++l) {
+      if (sizes[l] > bounds[l] && sizes[l] < __builtin_inf()) continue;
+      for (int s = 0; s < S; ++s) {
+        for (Index i = j; i < front_.size; ++i) row(matrix(s), i)[j * kLanes + l] = 0;
+      }
+    }
+  }
+
+  /// parent += F - L U on R rows from i and C columns from j, which count from the first row below the pivots.
   template <int R, int C, bool OnDiagonal>
-  void update_tile(Index i, Index j) {
+  void update_tile(int s, Index i, Index j) {
     const Index pivots = front_.pivots;
     const double *left[R];
     const double *right[C];
-    for (int r = 0; r < R; ++r) left[r] = row(matrix_, pivots + i + r);
-    for (int c = 0; c < C; ++c) right[c] = row(matrix_, pivots + j + c);
+    for (int r = 0; r < R; ++r) left[r] = row(matrix(s), pivots + i + r);
+    for (int c = 0; c < C; ++c) right[c] = row(matrix(other(s)), pivots + j + c);
     V sums[R][C];
     for (int r = 0; r < R; ++r) {
       for (int c = 0; c < (OnDiagonal ? r + 1 : C); ++c) sums[r][c] = get(left[r], pivots + j + c);
@@ -113,55 +149,52 @@ class PatchFactorization {
     }
     const Local *map = rest_.parent_rows;
     for (int r = 0; r < R; ++r) {
-      double *target = row(parent_, map[i + r]);
+      double *target = row(parent(s), map[i + r]);
       for (int c = 0; c < (OnDiagonal ? r + 1 : C); ++c) put(target, map[j + c], get(target, map[j + c]) + sums[r][c]);
     }
   }
 
   template <int R>
-  void update_rows(Index i) {
-    for (Index j = 0; j < i; j += kTile) update_tile<R, kTile, false>(i, j);
-    update_tile<R, R, true>(i, i);
+  void update_rows(int s, Index i) {
+    for (Index j = 0; j < i; j += kTile) update_tile<R, kTile, false>(s, i, j);
+    update_tile<R, R, true>(s, i, i);
   }
 
-  void update_parent() {
+  void update_parent(int s) {
     const Index rows = front_.size - front_.pivots;
     Index i = 0;
-    for (; i + kTile <= rows; i += kTile) update_rows<kTile>(i);
-    if (rows - i == 2) update_rows<2>(i);
-    if (rows - i == 1) update_rows<1>(i);
-    rest_.parent_rows += rows;
+    for (; i + kTile <= rows; i += kTile) update_rows<kTile>(s, i);
+    if (rows - i == 2) update_rows<2>(s, i);
+    if (rows - i == 1) update_rows<1>(s, i);
   }
 
-  void write_row(Index i, Index column, Index width) {
-    for (Index j = 0; j < width; ++j, panels_ += kLanes) get(row(matrix_, i), column + j).store(panels_);
-  }
-
-  void write_panels() {
+  void write_panels(int s) {
+    double *to = arrays_.panels[s];
+    const auto write_row = [&to, own = matrix(s)](Index i, Index column, Index width) {
+      for (Index j = 0; j < width; ++j, to += kLanes) get(row(own, i), column + j).store(to);
+    };
+    const Local *rows = rest_.front_rows;
     for (Index p = 0, column = 0; p < front_.panels; ++p) {
-      const PatchPanel panel = *rest_.panels++;
+      const PatchPanel panel = rest_.panels[p];
       for (Index i = 0; i < panel.width; ++i) write_row(column + i, column, i + 1);
-      for (Index r = 0; r < panel.rows; ++r) write_row(*rest_.front_rows++, column, panel.width);
+      for (Index r = 0; r < panel.rows; ++r) write_row(*rows++, column, panel.width);
       column += panel.width;
     }
+    arrays_.panels[s] = to;
   }
 
-  PatchProgram rest_;  // its lists advance as they are used
-  const double *entries_;
-  double *const workspace_;
-  double *panels_;
+  PatchProgram rest_;   // its lists advance as they are used
+  PatchArrays arrays_;  // so do its entries and panels
   const PivotRule rule_;
-  PivotReport report_{0, -1, 0, 0};
+  PivotReport report_{0, -1, 0, 0, 1};
   PatchFront front_{};
-  double *matrix_ = nullptr;
-  double *parent_ = nullptr;
   Index first_pivot_ = 0;
 };
 
 template <class V>
-PivotReport factor_patches(const PatchProgram &program, const double *entries, double *workspace, double *panels,
-                           PivotRule rule) {
-  return PatchFactorization<V>(program, entries, workspace, panels, rule).run();
+PivotReport factor_patches(const PatchProgram &program, const PatchArrays &arrays, PivotRule rule) {
+  return arrays.sides == 2 ? PatchFactorization<V, 2>(program, arrays, rule).run()
+                           : PatchFactorization<V, 1>(program, arrays, rule).run();
 }
 
 }  // namespace phif

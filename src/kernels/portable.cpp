@@ -41,7 +41,12 @@ struct Lanes {
   Lanes plus(Lanes a, Lanes b) const { return {low + a.low * b.low, high + a.high * b.high}; }
   Lanes minus(Lanes a, Lanes b) const { return {low - a.low * b.low, high - a.high * b.high}; }
   double sum() const { return (low[0] + high[0]) + (low[1] + high[1]); }
-  bool all_above(double bound) const { return low[0] > bound && low[1] > bound && high[0] > bound && high[1] > bound; }
+  Lanes size() const { return max({-low, -high}); }
+  Lanes with_sign_of(Lanes other) const { return {other.low < 0 ? -low : low, other.high < 0 ? -high : high}; }
+  Lanes max(Lanes other) const { return {low > other.low ? low : other.low, high > other.high ? high : other.high}; }
+  bool all_above(Lanes bound) const {
+    return low[0] > bound.low[0] && low[1] > bound.low[1] && high[0] > bound.high[0] && high[1] > bound.high[1];
+  }
   Lanes inverse_root() const {
     return of(1 / std::sqrt(low[0]), 1 / std::sqrt(low[1]), 1 / std::sqrt(high[0]), 1 / std::sqrt(high[1]));
   }

@@ -15,7 +15,8 @@ class Leaves {
         matrix_(matrix),
         pattern_(*matrix.pattern),
         active_(active),
-        scale_bits_(scales.lower),
+        scales_(scales),
+        sides_(matrix.sides),
         group_of_(plan_.slot_to_vertex.size()),
         entries_(context.pool),
         workspace_(context.pool),
@@ -30,8 +31,12 @@ class Leaves {
     for (const BatchPlan &batch : plan_.patches.batches) eliminate(batch);
     for (const SlotEntry &entry : plan_.slot_entries) {
       const auto [column, row] = std::minmax(entry.row_slot, entry.column_slot);
-      const double value = scaled(entry.entry, plan_.slot_to_vertex[entry.row_slot]);
-      active_.between(group_of_[row], group_of_[column])(in_group(row), in_group(column)) += static_cast<T>(value);
+      for (const Side side : sides_) {
+        const Side source = row == entry.row_slot ? side : sides_.opposite(side);
+        const double value = scaled(source, entry.entry, plan_.slot_to_vertex[entry.row_slot]);
+        active_.between(group_of_[row], group_of_[column], side)(in_group(row), in_group(column)) +=
+            static_cast<T>(value);
+      }
     }
   }
 
@@ -49,9 +54,10 @@ class Leaves {
   };
 
   Index in_group(Index slot) const { return slot - plan_.groups[group_of_[slot]].first_slot; }
-  double scaled(Offset entry, Index row) const {
-    return matrix_.values[entry] * from_scale_bits(scale_bits_[row]) *
-           from_scale_bits(scale_bits_[pattern_.columns[entry]]);
+  std::uint16_t scale_bits(Side side, Index vertex) const { return scales_[sides_.stored(side)][vertex]; }
+  double scaled(Side side, Offset entry, Index row) const {
+    return matrix_.entries(side)[entry] * from_scale_bits(scale_bits(side, row)) *
+           from_scale_bits(scale_bits(other(side), pattern_.columns[entry]));
   }
 
   void open_slots() {
@@ -62,64 +68,85 @@ class Leaves {
     factor.inlets.reserve(plan_.slot_to_vertex.size());
     for (const Index vertex : plan_.slot_to_vertex) slot_of[vertex] = factor.add_slot(pattern_.global(vertex));
     for (Index row = 0; row < pattern_.rows(); ++row) {
-      if (slot_of[row] >= 0) factor.inlets.push_back({row, slot_of[row], {scale_bits_[row], scale_bits_[row]}});
-      context_.determinant_of_g.multiply(from_scale_bits(scale_bits_[row]));
+      const BySide<std::uint16_t> bits{scale_bits(Side::lower, row), scale_bits(Side::upper, row)};
+      if (slot_of[row] >= 0) factor.inlets.push_back({row, slot_of[row], bits});
+      const double scale = from_scale_bits(bits.lower);
+      context_.determinant_of_g.multiply(sides_.are_two() ? std::sqrt(scale * from_scale_bits(bits.upper)) : scale);
     }
     factor.bytes += bytes_of(factor.inlets);
   }
 
   void eliminate(const BatchPlan &batch) {
     const PatchShape &shape = *batch.shape;
-    double *workspace = workspace_.array(Offset{shape.workspace} * kLanes);
-    double *panels = panels_.array(Offset{shape.head_entries + shape.body_entries} * kLanes);
-    const PivotReport report = context_.algebra.kernels().factor_patches(shape.program, load_entries(batch), workspace,
-                                                                         panels, context_.pivot_rule<double>());
-    context_.check(report, [&] {
-      const auto row =
-          std::find(shape.positions.begin(), shape.positions.end(), report.failed) - shape.positions.begin();
-      return pattern_.global(batch.first_row[report.lane] + shape.offsets[row]);
-    });
-    context_.algebra.count_flops(shape.flops * batch.lanes);
+    const Offset n_entries = Offset{count(shape.entries)} * kLanes;
+    const Offset n_work = Offset{shape.workspace} * kLanes;
+    const Offset n_panels = Offset{shape.head_entries + shape.body_entries} * kLanes;
+    double *const entries = entries_.array(n_entries * sides_.count());
+    double *const workspace = workspace_.array(n_work * sides_.count());
+    double *const panels = panels_.array(n_panels * sides_.count());
+    const PatchArrays arrays{
+        sides_.count(), {entries, entries + n_entries}, {workspace, workspace + n_work}, {panels, panels + n_panels}};
+    for (const Side side : sides_) load_entries(batch, side, entries + static_cast<int>(side) * n_entries);
+    const PivotReport report =
+        context_.algebra.kernels().factor_patches(shape.program, arrays, context_.pivot_rule<double>());
+    context_.check(report, [&] { return pattern_.global(row_of(batch, report.lane, report.failed)); });
+    context_.algebra.count_flops(shape.flops * batch.lanes * sides_.count());
     context_.statistics().cells += batch.lanes;
     context_.statistics().eliminated += shape.program.interior * batch.lanes;
-    multiply_pivots(batch, panels);
+    review_pivots(batch, panels);
 
-    batch_scales_.clear();
-    for (const Index offset : shape.offsets) {
-      for (const Index first : batch.first_row) batch_scales_.push_back(scale_bits_[first + offset]);
+    for (const Side side : sides_) {
+      batch_scales_.clear();
+      for (const Index offset : shape.offsets) {
+        for (const Index first : batch.first_row) batch_scales_.push_back(scale_bits(side, first + offset));
+      }
+      append_batch(context_.factor, context_.pool, side, batch, context_.settings.precision, batch_scales_.data(),
+                   arrays.panels[static_cast<int>(side)]);
     }
-    append_batch(context_.factor, context_.pool, Side::lower, batch, context_.settings.precision, batch_scales_.data(),
-                 panels);
     for (int lane = 0; lane < batch.lanes && shape.program.boundary > 0; ++lane) {
-      add_schur_complement(batch, lane, workspace + Offset{shape.schur_start} * kLanes + lane);
+      const double *lower = workspace + Offset{shape.schur_start} * kLanes + lane;
+      add_schur_complement(batch, lane, {lower, sides_.are_two() ? lower + n_work : lower});
     }
   }
 
-  const double *load_entries(const BatchPlan &batch) {
+  static Index row_of(const BatchPlan &batch, int lane, Index pivot) {
+    const auto &positions = batch.shape->positions;
+    return batch.first_row[lane] +
+           batch.shape->offsets[std::find(positions.begin(), positions.end(), pivot) - positions.begin()];
+  }
+
+  void load_entries(const BatchPlan &batch, Side side, double *next) {
     const PatchShape &shape = *batch.shape;
-    double *const entries = entries_.array(Offset{count(shape.entries)} * kLanes);
-    double *next = entries;
+    // A front takes a column of its side, which is a row of the other.
     for (const PatchShape::Entry entry : shape.entries) {
       for (const Index first : batch.first_row) {
         const Index row = first + shape.offsets[entry.row];
-        *next++ = scaled(pattern_.starts[row] + entry.place, row);
+        *next++ = scaled(other(side), pattern_.starts[row] + entry.place, row);
       }
     }
-    return entries;
   }
 
-  void multiply_pivots(const BatchPlan &batch, const double *panels) {
+  /// The diagonal of the lower side's panels holds the inverse root of each pivot's size.
+  void review_pivots(const BatchPlan &batch, const double *panels) {
+    Index pivot = 0;
+    double largest = 1;
     for (const PatchPanel panel : batch.shape->panels) {
-      for (Offset i = 0; i < panel.width; ++i) {
+      for (Offset i = 0; i < panel.width; ++i, ++pivot) {
         panels += (i + 1) * kLanes;
-        for (int lane = 0; lane < batch.lanes; ++lane) context_.determinant_of_g.multiply(panels[lane - kLanes]);
+        for (int lane = 0; lane < batch.lanes; ++lane) {
+          const double inverse = panels[lane - kLanes];
+          largest = std::max(largest, inverse);
+          inverse == 0 ? context_.deferred_rows.push_back(row_of(batch, lane, pivot))
+                       : context_.determinant_of_g.multiply(inverse);
+        }
       }
       panels += Offset{panel.width} * panel.rows * kLanes;
     }
+    context_.least_pivot = std::min(context_.least_pivot, 1 / (largest * largest));
   }
 
-  /// `packed` is one lane of a lower triangle that is packed by rows.
-  void add_schur_complement(const BatchPlan &batch, int lane, const double *packed) {
+  /// `packed` is one lane of each side's lower triangle, packed by rows.
+  void add_schur_complement(const BatchPlan &batch, int lane, BySide<const double *> packed) {
     const auto slot = [&](Index local) { return batch.boundary[Offset{local} * batch.lanes + lane]; };
     members_.clear();
     for (Index local = 0; local < batch.shape->program.boundary; ++local)
@@ -133,16 +160,21 @@ class Leaves {
     }
     for (auto columns = runs_.begin(); columns != runs_.end(); ++columns) {
       for (auto rows = columns; rows != runs_.end(); ++rows) {
-        const MatrixView<T> block = active_.between(rows->group, columns->group);
-        for (Index j = columns->first; j < columns->end; ++j) {
-          const Member column = members_[j];
-          for (Index i = std::max(rows->first, j); i < rows->end; ++i) {
-            const Offset high = std::max(members_[i].local, column.local);
-            const Offset low = std::min(members_[i].local, column.local);
-            block(members_[i].in_group, column.in_group) +=
-                static_cast<T>(packed[(high * (high + 1) / 2 + low) * kLanes]);
-          }
-        }
+        for (const Side side : sides_) add_block(*rows, *columns, side, packed);
+      }
+    }
+  }
+
+  void add_block(Run rows, Run columns, Side side, BySide<const double *> packed) {
+    const MatrixView<T> block = active_.between(rows.group, columns.group, side);
+    for (Index j = columns.first; j < columns.end; ++j) {
+      const Member column = members_[j];
+      for (Index i = std::max(rows.first, j); i < rows.end; ++i) {
+        const Offset high = std::max(members_[i].local, column.local);
+        const Offset low = std::min(members_[i].local, column.local);
+        const double *triangle = packed[low == column.local ? side : other(side)];
+        block(members_[i].in_group, column.in_group) +=
+            static_cast<T>(triangle[(high * (high + 1) / 2 + low) * kLanes]);
       }
     }
   }
@@ -152,7 +184,8 @@ class Leaves {
   const Matrix &matrix_;
   const Pattern &pattern_;
   ActiveMatrix<T> &active_;
-  const Array<std::uint16_t> &scale_bits_;
+  const Scales &scales_;
+  const Sides sides_;
   Array<Index> group_of_;  // by slot
   Scratch<double> entries_;
   Scratch<double> workspace_;

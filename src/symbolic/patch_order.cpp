@@ -71,7 +71,10 @@ class EliminationGraph {
 std::vector<Index> choose_pivots(const PatchGraph &graph, std::vector<std::vector<Local>> &cliques) {
   EliminationGraph filled(graph);
   // Twice the fill, if no neighbours are connected but the `linked` ones of the latest clique.
+  std::vector<Index> waits_for = graph.partners;
+  waits_for.resize(graph.interior, -1);
   const auto score = [&](Index v, Index linked) {
+    if (waits_for[v] >= 0) return std::numeric_limits<Index>::max();
     const Index degree = filled.degree(v);
     return degree * (degree - 1) - linked * (linked - 1);
   };
@@ -88,7 +91,13 @@ std::vector<Index> choose_pivots(const PatchGraph &graph, std::vector<std::vecto
     const std::vector<Local> &clique = cliques[pivot] = filled.eliminate(pivot);
     // A neighbour that has only the clique left causes no fill. Take those before any score is worth computing.
     const auto inside = std::lower_bound(clique.begin(), clique.end(), graph.interior);
-    const auto free = std::find_if(clique.begin(), inside, [&](Index v) { return filled.degree(v) < count(clique); });
+    std::for_each(clique.begin(), inside, [&](Index v) {
+      if (waits_for[v] != pivot) return;
+      waits_for[v] = -1;
+      scores[v] = score(v, count(clique) - 1);
+    });
+    const auto free = std::find_if(clique.begin(), inside,
+                                   [&](Index v) { return waits_for[v] < 0 && filled.degree(v) < count(clique); });
     if (free != inside) {
       scores[*free] = -1;
       continue;

@@ -13,6 +13,7 @@ struct PatchGraph {
   Index boundary = 0;
   std::vector<Index> starts{0};
   std::vector<Index> columns;
+  std::vector<Index> partners{};  // or empty: the neighbour that must be eliminated before each row, or -1
 };
 
 /// In the numbering of the elimination, which is a postorder of its tree. The boundary keeps its numbers.

@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "symbolic/patch_partners.hpp"
+
 namespace phif {
 namespace {
 
@@ -25,19 +27,20 @@ struct Patch {
   std::vector<Index> boundary;
 };
 
-/// Two patches with the same signature can run the same program. It lists, for each row: its offset, its length, and
-/// its columns as local unknowns.
+/// Two patches with the same signature can run the same program. It lists, for each row: its offset, its length, its
+/// partner, and its columns. The last two are local unknowns.
 using Signature = std::vector<Index>;
 
 /// `local` is -1 for all vertices, before and after.
-Patch describe(const Pattern &pattern, Code leaf, const std::vector<Index> &rows, Array<Index> &local,
-               Signature &signature) {
+Patch describe(const Pattern &pattern, Code leaf, const std::vector<Index> &rows, const Partners &partners,
+               Array<Index> &local, Signature &signature) {
   Patch patch{leaf, rows.front(), {}};
   for (Index k = 0; k < count(rows); ++k) local[rows[k]] = k;
   signature.clear();
   for (const Index row : rows) {
     signature.push_back(row - patch.first_row);
     signature.push_back(pattern.degree(row));
+    signature.push_back(pattern.is_weak(row) ? local[partners.of(row)] : -1);
     for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
       const Index vertex = pattern.columns[e];
       if (local[vertex] < 0) {
@@ -55,9 +58,10 @@ Patch describe(const Pattern &pattern, Code leaf, const std::vector<Index> &rows
 std::unique_ptr<PatchShape> compile(const Signature &signature, const std::vector<Patch> &patches) {
   PatchGraph graph;
   std::vector<Index> offsets;
-  for (auto at = signature.begin(); at != signature.end(); at += 2 + at[1]) {
+  for (auto at = signature.begin(); at != signature.end(); at += 3 + at[1]) {
     offsets.push_back(at[0]);
-    graph.columns.insert(graph.columns.end(), at + 2, at + 2 + at[1]);
+    graph.columns.insert(graph.columns.end(), at + 3, at + 3 + at[1]);
+    graph.partners.push_back(at[2]);
     graph.starts.push_back(count(graph.columns));
   }
   graph.interior = count(offsets);
@@ -85,8 +89,11 @@ Patches find_patches(const Pattern &pattern, const Separators &separators) {
   for (Index row = 0; row < count(separators.is_deferred); ++row) {
     if (separators.is_deferred[row] != 0) result.dense_interiors.push_back(row);
   }
-  for (const auto &[leaf, rows] : interiors_by_leaf(pattern, separators)) {
-    Patch patch = describe(pattern, leaf, rows, local, signature);
+  Partners partners(pattern);
+  for (auto &[leaf, rows] : interiors_by_leaf(pattern, separators)) {
+    partners.match(rows, result.dense_interiors);
+    if (rows.empty()) continue;
+    Patch patch = describe(pattern, leaf, rows, partners, local, signature);
     if (std::max(count(rows), count(patch.boundary)) > kLargestPatch) {
       result.dense_interiors.insert(result.dense_interiors.end(), rows.begin(), rows.end());
     } else {

@@ -19,7 +19,7 @@ struct BatchPlan {
 struct Patches {
   std::vector<std::unique_ptr<PatchShape>> shapes;
   std::vector<BatchPlan> batches;      // in the order of the tree
-  std::vector<Index> dense_interiors;  // the rows of leaves that are too large to be patches
+  std::vector<Index> dense_interiors;  // rows that need pivoting, and leaves that are too large to be patches
 };
 
 /// Larger interiors or boundaries would not fit the cache, kLanes at a time.

@@ -48,7 +48,10 @@ inline double rounding(Precision precision) {
 
 /// An empty factor to pack things into.
 struct Shelf {
-  explicit Shelf(const Kernels &kernels) : factor(Layout(Communicator(MPI_COMM_SELF, 0), 0), kernels) { pool.start(0); }
+  explicit Shelf(const Kernels &kernels, Sides sides = Sides())
+      : factor(Layout(Communicator(MPI_COMM_SELF, 0), 0), kernels, sides) {
+    pool.start(0);
+  }
 
   Pool pool;
   Factor factor;
