@@ -35,6 +35,6 @@ set(PHIF_TEST_ENVIRONMENT
   OMPI_MCA_ess_singleton_isolated=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
 
-foreach(folder unit pc tutorials examples install bench)
+foreach(folder unit entries pc tutorials examples install bench)
   add_subdirectory(${folder})
 endforeach()

@@ -1,7 +1,7 @@
 // The plugin's entry points, and the life cycle of the PC.
 #include <cmath>
-#include <cstdio>
 
+#include "petsc/host_check.hpp"
 #include "petsc/state.hpp"
 
 PetscLogEvent PCPHIF_Plan, PCPHIF_Factor, PCPHIF_Apply;
@@ -59,32 +59,9 @@ static PetscErrorCode PCCreate_PHIF(PC pc) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/// Why this library cannot run in this process, or "". The layout of a PC differs between PETSc's minor versions, and
-/// PETSc itself checks nothing.
-static std::string PHIFMismatch() {
-  std::size_t index_bytes = 0;
-  if (PetscDataTypeGetSize(PETSC_INT, &index_bytes) != PETSC_SUCCESS || index_bytes != sizeof(PetscInt)) {
-    return phif::format("the program's PETSc has %zu-bit indices", 8 * index_bytes);
-  }
-  PetscInt major = 0;
-  PetscInt minor = 0;
-  if (PetscGetVersionNumber(&major, &minor, nullptr, nullptr) != PETSC_SUCCESS || major != PETSC_VERSION_MAJOR ||
-      minor != PETSC_VERSION_MINOR) {
-    return phif::format("the program runs PETSc %d.%d", static_cast<int>(major), static_cast<int>(minor));
-  }
-  if (PETSC_COMM_WORLD == MPI_COMM_NULL) {
-    return "that PETSc is not initialized: the program runs another copy, or has not called PetscInitialize()";
-  }
-  return "";
-}
-
 PetscErrorCode PCPHIFRegister(void) {
   // PETSc's own error handling is not safe to call until this has passed.
-  if (const std::string mismatch = PHIFMismatch(); !mismatch.empty()) {
-    static_cast<void>(std::fprintf(stderr, "PHIF was built for PETSc %d.%d with %zu-bit indices, but %s.\n",
-                                   PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, 8 * sizeof(PetscInt), mismatch.c_str()));
-    return PETSC_ERR_LIB;
-  }
+  if (!phif::host_is_supported()) return PETSC_ERR_LIB;
   PetscFunctionBegin;
   PCPHIF_Cited = PETSC_FALSE;
   PetscCall(PCRegister(PCPHIF, PCCreate_PHIF));

@@ -1,4 +1,4 @@
-/* usage: mismatched_host none|version|indices|uninitialized PLUGIN
+/* usage: mismatched_host none|version|indices|complex|single|uninitialized PLUGIN
    Loads the plugin into a program that poses as another PETSc, and exits with 0 if the plugin accepts it. The program's
    own definitions of PETSc's queries take precedence over PETSc's. */
 #define _GNU_SOURCE
@@ -20,6 +20,15 @@ PetscErrorCode PetscDataTypeGetSize(PetscDataType type, size_t *size) {
   PetscErrorCode (*real_query)(PetscDataType, size_t *) = dlsym(RTLD_NEXT, "PetscDataTypeGetSize");
   PetscCall(real_query(type, size));
   if (type == PETSC_INT && strcmp(mismatch, "indices") == 0) *size = *size == 4 ? 8 : 4;
+  return 0;
+}
+
+PetscErrorCode PetscDataTypeFromString(const char *name, PetscDataType *type, PetscBool *found) {
+  PetscErrorCode (*real_query)(const char *, PetscDataType *, PetscBool *) =
+      dlsym(RTLD_NEXT, "PetscDataTypeFromString");
+  PetscCall(real_query(name, type, found));
+  if (strcmp(name, "scalar") == 0 && strcmp(mismatch, "complex") == 0) *type = PETSC_COMPLEX;
+  if (strcmp(name, "scalar") == 0 && strcmp(mismatch, "single") == 0) *type = PETSC_FLOAT;
   return 0;
 }
 

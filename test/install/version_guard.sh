@@ -6,8 +6,10 @@ source "$(dirname "$0")/common.sh"
 
 expect_success "$1" none "$2"
 expect_output accepted
-for mismatch in version indices uninitialized; do
-  expect_failure "$1" $mismatch "$2"
+for case in "version:runs PETSc" "indices:-bit indices." "complex:has complex scalars" "single:has single-precision" \
+  "uninitialized:not initialized"; do
+  expect_failure "$1" "${case%%:*}" "$2"
   expect_output "built for PETSc"
+  expect_output "${case#*:}"
   expect_output refused
 done
