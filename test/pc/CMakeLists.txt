@@ -17,8 +17,12 @@ target_compile_options(phif-pc-support PRIVATE -O1)
 target_compile_options(phif-pc-tests PRIVATE -O0)
 target_link_libraries(phif-pc-tests PRIVATE phif-pc-support LAPACK::LAPACK ${CMAKE_DL_LIBS})
 
-phif_add_test(NAME pc.1-rank COMMAND phif-pc-tests)
-phif_add_test(NAME pc.3-ranks RANKS 3 COMMAND phif-pc-tests --gtest_filter=-OneRank.*:Iterations.*)
+phif_add_test(NAME pc.1-rank COMMAND phif-pc-tests --gtest_filter=-Memory.*)
+phif_add_test(NAME pc.3-ranks RANKS 3 COMMAND phif-pc-tests --gtest_filter=-Memory.*:OneRank.*:Iterations.*)
+foreach(ranks 1 3)
+  phif_add_test(NAME pc.memory-cap.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Memory.*-*.NoHang*)
+  phif_add_test(NAME pc.memory-refused.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Memory.NoHang*)
+endforeach()
 foreach(ranks 2 4 7 8)
   phif_add_test(NAME pc.${ranks}-ranks RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Ranks.*:Properties.*)
 endforeach()
@@ -27,7 +31,7 @@ endforeach()
 foreach(ranks 1 2)
   add_test(NAME pc.full-size.${ranks} CONFIGURATIONS slow
            COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS} $<TARGET_FILE:phif-pc-tests>
-                   --gtest_filter=Iterations.*:Resources.*:Properties.*:General.* -full_size)
+                   --gtest_filter=Iterations.*:Resources.*:Properties.*:General.*:Answers.*:DirectSolver.* -full_size)
   set_tests_properties(pc.full-size.${ranks} PROPERTIES
                        ENVIRONMENT "${PHIF_TEST_ENVIRONMENT}" LABELS slow PROCESSORS ${ranks} TIMEOUT 3600)
 endforeach()

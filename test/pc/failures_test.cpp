@@ -72,7 +72,7 @@ TEST_F(Failures, NoKrylovMethodReportsSuccess) {
   flawed.rows[row][row] = -1;
   const System system(flawed);
   for (const char *method : {"preonly", "richardson", "gmres", "bcgs"}) {
-    Solver solver(system, std::string("-ksp_type ") + method);
+    Solver solver(system, kCholesky + " -ksp_type " + method);
     EXPECT_TRUE(fails(solver, flawed, PC_FACTOR_NUMERIC_ZEROPIVOT, {})) << method;
   }
 }
@@ -80,7 +80,7 @@ TEST_F(Failures, NoKrylovMethodReportsSuccess) {
 TEST_F(Failures, AFailedFactorGivesNoNumbers) {
   flawed.rows[row][row] = -1;
   const System system(flawed);
-  Solver solver(system);
+  Solver solver(system, kCholesky);
   printed_on(stderr, [&] { solver.set_up(); });
   for (const auto application : {PCApply, PCApplyTranspose, PCApplySymmetricLeft, PCApplySymmetricRight})
     EXPECT_FALSE(std::isfinite(norm(solver.apply(sound.rhs, application))));
@@ -142,6 +142,19 @@ TEST_F(Failures, AllocationThatTheSystemRefuses) {
   }
   Solver afterwards(small);
   EXPECT_TRUE(solves(afterwards, sound, 2));
+}
+
+TEST_F(Failures, AnErrorFromMpiIsNotDropped) {
+  if (size_of() == 1) GTEST_SKIP() << "one rank sends no messages";
+  const System system(sound);
+  for (const int calls : {0, 3, 10}) {
+    Solver solver(system);
+    std::string error;
+    fail_reduction_after(calls);
+    printed_on(stderr, [&] { error = error_of([&] { solver.set_up(); }); });
+    EXPECT_LT(fail_reduction_after(-1), 0);
+    EXPECT_TRUE(contains(error + solver.failure_message(), "MPI")) << "after " << calls << " calls";
+  }
 }
 
 TEST_F(Failures, MatricesOfTheWrongKindAreErrors) {

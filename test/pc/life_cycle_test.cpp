@@ -160,6 +160,30 @@ TEST_F(LifeCycle, TwoSolversDoNotDisturbEachOther) {
   EXPECT_TRUE(solves(other_solver, other, 12));
 }
 
+TEST_F(LifeCycle, AGridThatArrivesAfterTheFirstSetUpIsUsed) {
+  const System line(diffusion({3 * 40})), bare(diffusion({3 * 40}), Geometry::none);
+  Solver late(bare);
+  late.set_up();
+  line.describe_to(late.ksp());
+  late.solve(Vector(line.size(), 1.0));
+  Solver early(line);
+  early.set_up();
+  EXPECT_FALSE(contains(late.view(), "graph"));
+  EXPECT_EQ(late.elimination_levels(), early.elimination_levels());
+}
+
+TEST_F(LifeCycle, CoordinatesThatArriveAfterTheFirstSetUpAreUsed) {
+  const Problem shuffled = problem.shuffled();
+  const System bare(shuffled, Geometry::none), placed(shuffled, Geometry::coordinates);
+  Solver late(bare), early(placed);
+  late.set_up();
+  const Logged before = logged("PCPHIFPlan");
+  placed.describe_to(late.ksp());
+  EXPECT_TRUE(solves(late, shuffled, 2));
+  EXPECT_EQ((logged("PCPHIFPlan") - before).count, 1);
+  EXPECT_EQ(late.elimination_levels(), early.elimination_levels());
+}
+
 TEST_F(LifeCycle, RegisteringAgainIsHarmless) {
   ok(PCPHIFRegister());
   EXPECT_TRUE(solves(solver, problem, 1));

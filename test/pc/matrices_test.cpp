@@ -128,19 +128,16 @@ TEST(Matrices, SingularOnEachOfTwoRegions) {
   expect_solved_every_way(problem);
 }
 
-TEST(Matrices, SingularWithoutItsNullSpaceConvergesOrNamesTheRemedy) {
+TEST(Matrices, SingularWithoutItsNullSpaceConverges) {
   for (const Grid &grid : kGrids)
-    for (const std::string &options : {std::string(), kLoose}) {
+    for (const auto &[options, large] : {std::pair{std::string(), false}, {std::string(), true}, {kLoose, false}}) {
+      const AsLargeVolume volume(large);
       const Problem problem = diffusion(grid, Boundary::free);
       const System system(problem);
       ok(MatSetNullSpace(system.matrix(), nullptr));
       Solver solver(system, kResidualNorm + options);
-      Solution solution;
-      const std::string printed = printed_on(stderr, [&] { solution = solver.solve(problem.rhs); });
-      if (solution.reason > 0)
-        EXPECT_LE(error_against_direct(problem, solution.x), 1e-8) << grid.description() << options;
-      else
-        EXPECT_TRUE(contains(printed, "MatSetNullSpace")) << grid.description() << options;
+      const std::string printed = printed_on(stderr, [&] { EXPECT_TRUE(solves(solver, problem, 12)) << options; });
+      EXPECT_TRUE(contains(printed, "MatSetNullSpace"));
     }
 }
 
@@ -151,6 +148,8 @@ TEST(Matrices, NearlySingularIsNotTakenForSingular) {
     problem.rhs = Random(1).vector(problem.size(), 0, 1);
     problem.shift(1e-8);
     EXPECT_TRUE(solves(problem, {}, "", 4, 1e-6));
+    const AsLargeVolume volume;
+    EXPECT_TRUE(solves(problem, {}, "", 12, 1e-6));
     expect_no_notes(problem);
   }
 }
@@ -192,7 +191,7 @@ TEST(Matrices, MildAdvection) {
   }
 }
 
-TEST(Matrices, ANonsymmetricMatrixGetsTheInverseOfItsSymmetricPart) {
+TEST(Matrices, CholeskyOfANonsymmetricMatrixIsThatOfItsSymmetricPart) {
   const Problem symmetric = diffusion(kGrids[0]);
   Problem problem = symmetric;
   add_advection(problem, 0.05);
@@ -203,18 +202,18 @@ TEST(Matrices, ANonsymmetricMatrixGetsTheInverseOfItsSymmetricPart) {
   for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
     const System system(problem, geometry);
     Vector x;
-    printed_on(stderr, [&] { x = Solver(system, kExact).apply(problem.rhs); });
+    printed_on(stderr, [&] { x = Solver(system, kExact + kCholesky).apply(problem.rhs); });
     EXPECT_LE(error_against_direct(expected, x), 1e-11);
   }
 }
 
-TEST(Matrices, AsymmetryIsReportedOnceWithTheWorstPair) {
+TEST(Matrices, CholeskyReportsAsymmetryOnceWithTheWorstPair) {
   Problem problem = diffusion(kGrids[0]);
   add_advection(problem, 1e-3);
   const int row = 1111;
   problem.rows[row][row + 1] *= 0.5;
   System system(problem);
-  Solver solver(system, kGmres);
+  Solver solver(system, kGmres + kCholesky);
   const std::string printed = printed_on(stderr, [&] {
     for (int round = 0; round < 3; ++round) {
       problem.shift(0.1);
@@ -243,7 +242,7 @@ TEST(Matrices, BlockAndSymmetricFormats) {
         layout.matrix_type = type;
         Problem problem = random_couplings(grid);
         System system(problem, layout);
-        Solver solver(system, kSmallCells);
+        Solver solver(system, kSmallCells + tolerance(1e-7));
         EXPECT_TRUE(solves(solver, problem, 2)) << layout.description();
         problem = random_couplings(grid, 2);
         system.assemble(problem);

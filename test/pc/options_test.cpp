@@ -114,11 +114,18 @@ TEST_F(Settings, BadValuesAreQuotedWithTheRange) {
                           {"refactor_tol", "-0.5", "0"},
                           {"max_memory", "-30", "0"},
                           {"compression", "svd", "orthogonal"},
+                          {"factorization", "qr", "cholesky"},
                           {"precision", "quad", "half"}}) {
     const std::string message = error_with(std::string("-pc_phif_") + bad.option + " " + bad.value);
     for (const char *part : {bad.option, bad.value, bad.range}) EXPECT_TRUE(contains(message, part));
   }
   EXPECT_TRUE(contains(error_with("-pc_phif_tol small"), "small"));
+}
+
+TEST_F(Settings, RanksThatDisagreeAreCaughtByADebugBuild) {
+  if (!PetscDefined(USE_DEBUG) || size_of() == 1) GTEST_SKIP() << "needs a debug PETSc and several ranks";
+  EXPECT_NE(error_of([&] { ok(PCPHIFSetTolerance(solver.pc(), 0.01 * rank_in())); }), "");
+  EXPECT_NE(error_of([&] { ok(PCPHIFSetLeafSize(solver.pc(), 4 + rank_in())); }), "");
 }
 
 TEST_F(Settings, InterpolativeCompressionHasNoSecondOrder) {

@@ -1,28 +1,6 @@
 // What -ksp_view and -log_view say.
 #include "pc/suite.hpp"
 
-namespace {
-
-struct Logged {
-  int count;
-  double flops;
-};
-
-Logged logged(const char *name) {
-  PetscLogEvent event = -1;
-  PetscEventPerfInfo info;
-  ok(PetscLogEventGetId(name, &event));
-  ok(PetscLogEventGetPerfInfo(0, event, &info));
-  MPI_Allreduce(MPI_IN_PLACE, &info.flops, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
-  return {info.count, info.flops};
-}
-
-Logged operator-(const Logged &after, const Logged &before) {
-  return {after.count - before.count, after.flops - before.flops};
-}
-
-}  // namespace
-
 TEST(Reports, ViewShowsTheSettings) {
   const System system(diffusion({40, 40}));
   Solver solver(system, kSmallCells + " -pc_phif_tol 0.00125 -pc_phif_precision single");

@@ -1,5 +1,8 @@
-// What PHIF takes from its host, and gives back: memory, communicators and threads.
+// What PHIF takes from its host, and gives back: memory, communicators, threads and the state of the C library.
 #include <dlfcn.h>
+
+#include <cfenv>
+#include <limits>
 
 #include "pc/suite.hpp"
 
@@ -79,4 +82,39 @@ TEST(Resources, TheHostsThreadSettingIsLeftAsItWas) {
   EXPECT_EQ(std::getenv("OPENBLAS_NUM_THREADS"), nullptr);
   EXPECT_EQ(std::getenv("OMP_NUM_THREADS"), nullptr);
   set_threads(original);
+}
+
+TEST(Resources, TheHostsRandomNumbersGoOnAsTheyWould) {
+  const System system(diffusion({40, 40}).shuffled(), Geometry::none);
+  Solver solver(system);
+  // NOLINTBEGIN(cert-msc30-c, cert-msc32-c, cert-msc50-cpp, cert-msc51-cpp)
+  std::srand(7);
+  const int first = std::rand(), second = std::rand();
+  std::srand(7);
+  EXPECT_EQ(std::rand(), first);
+  solver.set_up();
+  EXPECT_EQ(std::rand(), second);
+  // NOLINTEND(cert-msc30-c, cert-msc32-c, cert-msc50-cpp, cert-msc51-cpp)
+}
+
+// -fp_trap would stop the program at any of these flags.
+TEST(Resources, NoFloatingPointExceptionIsRaised) {
+  const AsLargeVolume volume;
+  Problem decaying = laplacian({900, 4});
+  decaying.shift(100);
+  for (const Problem &problem : {transport({331, 5}, Flow::uniform, Scheme::upwind, 10), decaying,
+                                 diffusion({10, 9, 11}, Boundary::free), staggered_stokes({9, 8}, Boundary::free)})
+    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+      const System system(problem, geometry);
+      Solver solver(system, kGmres);
+      std::feclearexcept(FE_ALL_EXCEPT);
+      solver.apply(problem.rhs);
+      EXPECT_EQ(std::fetestexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW | FE_UNDERFLOW), 0)
+          << problem.grid.description();
+      ok(PetscFPTrapPush(PETSC_FP_TRAP_ON));
+      Solver(system, kGmres).apply(problem.rhs);
+      ok(PetscFPTrapPop());
+    }
+  const volatile double least = std::numeric_limits<double>::min();
+  EXPECT_GT(least / 4, 0) << "subnormal numbers are flushed to zero";
 }

@@ -12,6 +12,15 @@ int scaled(int quick, int full) {
   return full_size ? full : quick;
 }
 
+Logged logged(const char *event_name) {
+  PetscLogEvent event = -1;
+  PetscEventPerfInfo info;
+  ok(PetscLogEventGetId(event_name, &event));
+  ok(PetscLogEventGetPerfInfo(0, event, &info));
+  MPI_Allreduce(MPI_IN_PLACE, &info.flops, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
+  return {info.count, info.flops};
+}
+
 testing::AssertionResult contains(const std::string &text, const std::string &part) {
   return testing::AssertionResult(text.find(part) != std::string::npos) << '"' << part << "\" in:\n" << text;
 }
@@ -48,6 +57,9 @@ void expect_solved_every_way(const Problem &problem, const std::string &options,
   for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
     EXPECT_TRUE(solves(problem, geometry, options, iterations, error));
     EXPECT_TRUE(solves(problem, geometry, options + kLoose, iterations + 8, error));
+    if (problem.grid.dim < 3) continue;
+    const AsLargeVolume volume;
+    EXPECT_TRUE(solves(problem, geometry, options, iterations + 8, error)) << "; as a large volume";
   }
 }
 

@@ -47,6 +47,16 @@ int scaled(int quick, int full);
 /// An integer option of the command line.
 int command_line(const char *name, int fallback);
 
+/// What -log_view would say of an event so far, with the flops of all ranks.
+struct Logged {
+  int count;
+  double flops;
+
+  Logged operator-(const Logged &before) const { return {count - before.count, flops - before.flops}; }
+};
+
+Logged logged(const char *event_name);
+
 testing::AssertionResult contains(const std::string &text, const std::string &part);
 
 /// Whether the solver converges within the iterations, to within `error` of the direct solution.
@@ -57,7 +67,8 @@ testing::AssertionResult solves(const Problem &problem, const Layout &layout, co
 /// The same for a matrix that needs pivoting: the right-hand side is made from a known solution.
 testing::AssertionResult recovers(Solver &solver, const Problem &problem, int iterations, double error = 1e-7);
 
-/// Expects that with a DMDA and without, at the default settings and at the loose ones that large 3D problems get.
+/// Expects that with a DMDA and without: at the default settings, at loose ones, and for a volume at the defaults of
+/// a large one.
 void expect_solved_every_way(const Problem &problem, const std::string &options = "", int iterations = 4,
                              double error = 1e-8);
 

@@ -10,14 +10,16 @@ double reaction(double u) { return 0.1 * u * (1 - u / 10); }
 /// u' + K u = r(u) by Crank-Nicolson, with explicit r.
 class Stepper {
  public:
-  explicit Stepper(const Problem &stiffness) : stiffness_(stiffness), jacobian_(stiffness) {
+  explicit Stepper(const Problem &stiffness, const std::string &options = kSmallCells)
+      : stiffness_(stiffness), jacobian_(stiffness) {
     ok(TSCreate(PETSC_COMM_WORLD, ts_.out()));
     ok(TSSetIFunction(ts_, nullptr, implicit_part, this));
     ok(TSSetIJacobian(ts_, jacobian_.matrix(), jacobian_.matrix(), assemble_jacobian, this));
     ok(TSSetRHSFunction(ts_, nullptr, explicit_part, nullptr));
     ok(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_MATCHSTEP));
-    Options("-ts_type cn -snes_type ksponly -ksp_type cg -ksp_rtol 1e-12 -pc_type phif" + kSmallCells)
-        .while_active([&] { ok(TSSetFromOptions(ts_)); });
+    Options("-ts_type cn -snes_type ksponly -ksp_type cg -ksp_rtol 1e-12 -pc_type phif" + options).while_active([&] {
+      ok(TSSetFromOptions(ts_));
+    });
   }
 
   Vector advance(const Vector &state, double step, int steps) {
@@ -30,17 +32,23 @@ class Stepper {
     return jacobian_.collect(u);
   }
 
-  SetUpCounts counts() const {
+  SetUpCounts counts() const { return set_up_counts(pc()); }
+
+  std::string view() const {
+    return printed_on(stdout, [&] { ok(PCView(pc(), PETSC_VIEWER_STDOUT_WORLD)); });
+  }
+
+ private:
+  PC pc() const {
     KSP ksp = nullptr;
     PC pc = nullptr;
     SNES snes = nullptr;
     ok(TSGetSNES(ts_, &snes));
     ok(SNESGetKSP(snes, &ksp));
     ok(KSPGetPC(ksp, &pc));
-    return set_up_counts(pc);
+    return pc;
   }
 
- private:
   static Mat stiffness_of(void *self) { return static_cast<Stepper *>(self)->stiffness_.matrix(); }
 
   static PetscErrorCode implicit_part(TS, PetscReal, Vec u, Vec rate, Vec result, void *self) {
@@ -91,11 +99,32 @@ TEST(TimeStepping, HundredStepsMatchTheSchemeWithOneFactorization) {
   }
 }
 
-TEST(TimeStepping, ANewTimeStepIsOneMoreFactorization) {
+TEST(TimeStepping, WithAChosenToleranceANewTimeStepIsOneMoreFactorization) {
   const Problem stiffness = diffusion({27, 22});
   const Vector start = initial_state(stiffness.grid);
-  Stepper stepper(stiffness);
+  Stepper stepper(stiffness, kSmallCells + tolerance(1e-7));
   stepper.advance(start, 0.25, 4);
   EXPECT_LE(relative_error(stepper.advance(start, 0.5, 4), advance_directly(stiffness, start, 0.5, 4)), 1e-10);
   EXPECT_EQ(stepper.counts(), SetUpCounts(2, 6));
+}
+
+TEST(TimeStepping, WithoutAKrylovMethodEveryStepIsAccurate) {
+  const AsLargeVolume volume;
+  const Problem stiffness = diffusion({12, 13, 11});
+  const Vector start = initial_state(stiffness.grid);
+  Stepper stepper(stiffness, kPreonly);
+  for (const double step : {1e-3, 1.1e-3, 5.0, 5.1})
+    EXPECT_LE(relative_error(stepper.advance(start, step, 3), advance_directly(stiffness, start, step, 3)), 1e-8)
+        << step;
+}
+
+TEST(TimeStepping, ATinyStepNeedsNoCompleteFactor) {
+  const AsLargeVolume volume;
+  const Problem stiffness = diffusion({12, 13, 11});
+  const Vector start = initial_state(stiffness.grid);
+  Stepper stepper(stiffness, "");
+  for (const double step : {1e-3, 50.0}) {
+    EXPECT_LE(relative_error(stepper.advance(start, step, 3), advance_directly(stiffness, start, step, 3)), 1e-10);
+    EXPECT_EQ(static_cast<bool>(contains(stepper.view(), "incomplete")), step < 1) << stepper.view();
+  }
 }

@@ -1,11 +1,14 @@
 #include "support/process.hpp"
 
+#include <dlfcn.h>
 #include <mpi.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
+#include <utility>
 
 #if defined(__has_feature)
 #if __has_feature(address_sanitizer)
@@ -22,11 +25,25 @@
 namespace {
 
 long communicators = 0;
+int reductions_until_failure = -1;
 thread_local long allocations = 0;
 
 int count_new(int status, const MPI_Comm *comm) {
   if (*comm != MPI_COMM_NULL) ++communicators;
   return status;
+}
+
+bool lies_in_phif(const void *address) {
+  Dl_info where{};
+  return dladdr(address, &where) != 0 && std::strstr(where.dli_fname, "libphif") != nullptr;
+}
+
+double status_bytes(const std::string &field) {
+  std::ifstream status("/proc/self/status");
+  double kilobytes = 0;
+  for (std::string word; status >> word;)
+    if (word == field) status >> kilobytes;
+  return 1024 * kilobytes;
 }
 
 void set_or_remove(const char *name, const char *value) { value ? setenv(name, value, 1) : unsetenv(name); }
@@ -54,6 +71,13 @@ int MPI_Comm_split_type(MPI_Comm comm, int type, int key, MPI_Info info, MPI_Com
 int MPI_Comm_free(MPI_Comm *comm) {
   --communicators;
   return PMPI_Comm_free(comm);
+}
+
+// The parentheses keep PETSc's macro of this name away.
+int(MPI_Allreduce)(const void *input, void *output, int count, MPI_Datatype type, MPI_Op operation, MPI_Comm comm) {
+  const int status = PMPI_Allreduce(input, output, count, type, operation, comm);
+  const bool counted = reductions_until_failure >= 0 && lies_in_phif(__builtin_return_address(0));
+  return counted && reductions_until_failure-- == 0 ? MPI_ERR_OTHER : status;
 }
 
 #ifdef PHIF_TEST_GLIBC_HEAP
@@ -84,6 +108,8 @@ namespace support {
 
 long live_communicators() { return communicators; }
 
+int fail_reduction_after(int calls) { return std::exchange(reductions_until_failure, calls); }
+
 long allocation_count() { return allocations; }
 
 #ifdef PHIF_TEST_GLIBC_HEAP
@@ -99,10 +125,16 @@ bool can_watch_memory() { return false; }
 double heap_bytes() { return 0; }
 #endif
 
-double address_space_bytes() {
-  double pages = 0;
-  std::ifstream("/proc/self/statm") >> pages;
-  return pages * getpagesize();
+double address_space_bytes() { return status_bytes("VmSize:"); }
+
+double peak_growth_bytes(const std::function<void()> &action) {
+#ifdef PHIF_TEST_GLIBC_HEAP
+  malloc_trim(0);  // or the reuse of freed pages would hide growth
+#endif
+  std::ofstream("/proc/self/clear_refs") << "5";  // resets the peak
+  const double before = status_bytes("VmRSS:");
+  action();
+  return status_bytes("VmHWM:") - before;
 }
 
 MemoryLimit::MemoryLimit(double headroom) {

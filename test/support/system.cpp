@@ -31,6 +31,7 @@ System::System(const Problem &problem, const Layout &layout)
 }
 
 System::System(OwnedMat matrix, OwnedDM dm) : dm_(std::move(dm)), matrix_(std::move(matrix)) {
+  ok(PetscObjectGetComm(reinterpret_cast<PetscObject>(static_cast<Mat>(matrix_)), &layout_.comm));
   PetscInt rows = 0;
   ok(MatGetSize(matrix_, &rows, nullptr));
   petsc_row_.resize(rows);
