@@ -2,6 +2,8 @@ add_library(phif_examples STATIC
   common/diffusion.cpp
   common/fields.cpp
   common/files.cpp
+  common/format_hdf5.cpp
+  common/formats.cpp
   common/grid.cpp
   common/problem.cpp
   common/program.cpp
@@ -11,13 +13,15 @@ target_include_directories(phif_examples PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(phif_examples PUBLIC phif::phif phif_petsc)
 phif_warnings(phif_examples)
 
-# files.cpp asks PETSc's HDF5, if there is one, for the shape of a dataset.
+# format_hdf5.cpp calls PETSc's HDF5, if there is one.
 petsc_variable(hdf5_flags HDF5_LIB)
 petsc_resolve_libraries(hdf5_libraries ${hdf5_flags})
 petsc_variable(hdf5_includes HDF5_INCLUDE)
 list(TRANSFORM hdf5_includes REPLACE "^-I" "")
-target_include_directories(phif_examples SYSTEM PRIVATE ${hdf5_includes})
-target_link_libraries(phif_examples PRIVATE ${hdf5_libraries})
+add_library(phif_hdf5 INTERFACE)
+target_include_directories(phif_hdf5 SYSTEM INTERFACE ${hdf5_includes})
+target_link_libraries(phif_hdf5 INTERFACE ${hdf5_libraries})
+target_link_libraries(phif_examples PRIVATE phif_hdf5)
 
 function(phif_add_example name)
   add_executable(${name} ${ARGN})

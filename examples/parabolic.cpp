@@ -26,7 +26,7 @@ PetscErrorCode solve() {
   std::string coefficient_path;
   PetscFunctionBeginUser;
   PetscCall(create_problem(problem));
-  PetscCall(read_output_path("-save_coefficient", "file for the coefficient", coefficient_path));
+  PetscCall(read_output_path("-save_coefficient", "file for the coefficient", "coefficient", coefficient_path));
   PetscCall(save_vector(problem.grid, coefficient_path, problem.coefficient));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "The %s equation on %s points\n", problem.logistic ? "logistic" : "heat",
                         problem.grid.shape().c_str()));

@@ -31,7 +31,7 @@ PetscErrorCode draw() {
   PetscCall(read_positive("-range", "distance over which the field is correlated", range));
   PetscCall(read_count("-samples", "how many to draw", 1, samples));
   PetscCall(read_count("-seed", "of the noise", 0, seed));
-  PetscCall(read_output_path("-save_sample", "file for the last sample", path));
+  PetscCall(read_output_path("-save_sample", "file for the last sample", "sample", path));
   PetscCall(create_grid(grid));
   PetscCall(create_vector(grid, "noise", z));
   PetscCall(create_vector(grid, "sample", x));

@@ -21,6 +21,7 @@ endfunction()
 
 # Open MPI 4 reads OMPI_*, Open MPI 5 also PRTE_*; MPICH reads MPIR_*. Idle ranks must yield their cores.
 # With ob1 and an isolated singleton, a test does not spend its first third of a second on networks and a daemon.
+# Nor does a run that is meant to fail wait two seconds for its ranks.
 set(PHIF_TEST_ENVIRONMENT
   OPENBLAS_NUM_THREADS=1
   OMP_NUM_THREADS=1
@@ -32,6 +33,7 @@ set(PHIF_TEST_ENVIRONMENT
   OMPI_MCA_hwloc_base_binding_policy=none
   OMPI_MCA_mpi_yield_when_idle=1
   OMPI_MCA_pml=ob1
+  OMPI_MCA_odls_base_sigkill_timeout=0
   OMPI_MCA_ess_singleton_isolated=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
 

@@ -1,189 +1,204 @@
+// Rank 0 alone touches files, so a failure has one cause and leaves no rank waiting.
 #include "files.hpp"
 
-#include <sys/stat.h>
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cerrno>
+#include <csignal>
 #include <cstring>
 #include <filesystem>
+#include <functional>
+#include <map>
 
-#if defined(PETSC_HAVE_HDF5)
-#include <hdf5.h>
-#include <petscviewerhdf5.h>
-#endif
+#include "formats.hpp"
 
 namespace examples {
 namespace {
 
-enum class Format { binary, hdf5, vtk };
+namespace fs = std::filesystem;
+using Writer = void (*)(const std::string &, const Field &);
 
-PetscErrorCode find_format(const std::string &path, Format &format) {
-  const std::filesystem::path extension = std::filesystem::path(path).extension();
+/// Collective. What `work` throws on rank 0 ends the program on all ranks.
+PetscErrorCode on_first_rank(const std::string &path, const std::function<void()> &work) {
+  std::array<char, 1024> cause{};
+  PetscMPIInt rank;
   PetscFunctionBeginUser;
-  REQUIRE(extension != ".vtk" && extension != ".vtu" && extension != ".vti",
-          "%s: PETSc writes a grid to VTK as .vts or .vtr only", path.c_str());
-  format = Format::binary;
-  if (extension == ".vts" || extension == ".vtr") format = Format::vtk;
-  if (extension == ".h5" || extension == ".hdf5") format = Format::hdf5;
-  REQUIRE(format != Format::hdf5 || PetscDefined(HAVE_HDF5), "%s: this PETSc was built without HDF5", path.c_str());
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// Checks that rank 0, which is the one to open a file, can read it or write it, and tells all ranks its size.
-PetscErrorCode require_access(const std::string &path, int mode, PetscInt64 &bytes) {
-  const std::string folder = std::filesystem::absolute(path).parent_path();
-  struct stat status {};
-  const bool is_new = stat(path.c_str(), &status) != 0 && errno == ENOENT && mode == W_OK;
-  int error = access(is_new ? folder.c_str() : path.c_str(), mode) == 0 ? 0 : errno;
-  if (S_ISDIR(status.st_mode)) error = EISDIR;
-  bytes = status.st_size;
-  PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Bcast(&error, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  PetscCallMPI(MPI_Bcast(&bytes, 1, MPIU_INT64, 0, PETSC_COMM_WORLD));
-  REQUIRE(error == 0, "%s: cannot be %s: %s", path.c_str(), mode == W_OK ? "written" : "read", std::strerror(error));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode open_file(const std::string &path, Format format, PetscFileMode mode, OwnedViewer &viewer) {
-  const std::array<PetscViewerType, 3> types{PETSCVIEWERBINARY, PETSCVIEWERHDF5, PETSCVIEWERVTK};
-  PetscFunctionBeginUser;
-  PetscCall(PetscViewerCreate(PETSC_COMM_WORLD, viewer.out()));
-  PetscCall(PetscViewerSetType(viewer, types[static_cast<int>(format)]));
-  if (format == Format::binary) {  // No .info file beside the data, and no options from one.
-    PetscCall(PetscViewerBinarySetSkipInfo(viewer, PETSC_TRUE));
-    PetscCall(PetscViewerBinarySetSkipOptions(viewer, PETSC_TRUE));
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  try {
+    if (rank == 0) work();
+  } catch (const fs::filesystem_error &error) {
+    ("cannot be used: " + error.code().message()).copy(cause.data(), cause.size() - 1);
+  } catch (const std::exception &error) {
+    std::string(error.what()).copy(cause.data(), cause.size() - 1);
   }
-  PetscCall(PetscViewerFileSetMode(viewer, mode));
-  PetscCall(PetscViewerFileSetName(viewer, path.c_str()));
+  PetscCallMPI(MPI_Bcast(cause.data(), static_cast<int>(cause.size()), MPI_CHAR, 0, PETSC_COMM_WORLD));
+  REQUIRE(cause[0] == '\0', "%s: %s", path.c_str(), cause.data());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// VecLoad() finds a short file on rank 0 alone, and its errors do not name the file.
-PetscErrorCode check_binary(const Grid &grid, const std::string &path, PetscInt64 bytes) {
-  std::array<PetscInt, 2> header{};  // the class of the object, and its length
-  const PetscInt64 length = grid.all.volume() * grid.dof;
-  const auto needed = static_cast<PetscInt64>(sizeof header + length * sizeof(PetscScalar));
-  OwnedViewer viewer;
-  PetscFunctionBeginUser;
-  if (bytes >= static_cast<PetscInt64>(sizeof header)) {
-    PetscCall(open_file(path, Format::binary, FILE_MODE_READ, viewer));
-    PetscCall(PetscViewerBinaryRead(viewer, header.data(), 2, nullptr, PETSC_INT));
-    REQUIRE(header[0] == VEC_FILE_CLASSID, "%s: not a PETSc binary vector with %zu-bit indices", path.c_str(),
-            8 * sizeof(PetscInt));
-    REQUIRE(header[1] == length, "%s: wrong size: %" PetscInt_FMT " values, but the grid of %s needs %" PetscInt64_FMT,
-            path.c_str(), header[1], grid.shape().c_str(), length);
+Writer writer_for(const fs::path &path) {
+  std::string extension = path.extension();
+  for (char &letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::map<std::string, Writer> writers{
+      {".h5", write_hdf5}, {".hdf5", write_hdf5}, {".npy", write_npy}, {".vts", write_vts}, {".vtr", write_vtr}};
+  if (writers.count(extension) > 0) return writers.at(extension);
+  const std::string other_formats =
+      " .csv .tsv .txt .text .asc .ascii .json .xml .yaml .yml .html .xls .xlsx .ods .m .mat .mtx .npz .pkl .pickle .pt"
+      " .rds .parquet .zarr .nc .nc4 .cdf .hdf .h4 .he5 .xmf .xdmf .bp .cgns .e .exo .msh .silo .plt .fits .nii .nrrd"
+      " .vtk .vtu .vti .vtp .vtm .vtkhdf .pvd .pvts .pvtr .pvtu .pvti .png .jpg .jpeg .gif .tif .tiff .bmp .ppm .svg"
+      " .pdf .gz .tgz .bz2 .xz .zst .lz4 .zip .7z .tar ";
+  require(other_formats.find(" " + extension + " ") == std::string::npos,
+          "cannot be written as " + extension + ": name it .vts, .vtr, .h5, .npy, or .dat for PETSc's binary format");
+  return write_binary;
+}
+
+/// The file behind any symbolic links, even if it does not exist yet.
+fs::path resolved(const fs::path &path) {
+  const fs::path file = fs::weakly_canonical(fs::absolute(path));
+  return fs::is_symlink(file) && !fs::exists(file) ? resolved(file.parent_path() / fs::read_symlink(file)) : file;
+}
+
+/// Notes that the run reads or writes this vector there, and returns another for which it does, or "".
+std::string share_file(const fs::path &path, const std::string &vector) {
+  static std::map<fs::path, std::string> first_vectors;
+  const std::string &first = first_vectors.emplace(resolved(path), vector).first->second;
+  return first == vector || fs::is_other(path) ? "" : first;
+}
+
+void require_access(const fs::path &path, int mode) {
+  const bool is_new = mode == W_OK && access(path.c_str(), F_OK) != 0 && errno == ENOENT;
+  int error = access((is_new ? resolved(path).parent_path() : path).c_str(), mode) == 0 ? 0 : errno;
+  if (error == 0 && fs::is_directory(path)) error = EISDIR;
+  require(error == 0, std::string(mode == W_OK ? "cannot be written: " : "cannot be read: ") + std::strerror(error));
+}
+
+void check_output(const std::string &path, const std::string &vector) {
+  const Writer writer = writer_for(path);
+  require_access(path, W_OK);
+  if (writer == write_hdf5) check_hdf5_target(path, vector);
+  const std::string other = share_file(path, vector);
+  require(other.empty() || writer == write_hdf5,
+          "the " + vector + " would overwrite the " + other + ": only an .h5 file holds both");
+}
+
+void flush_to_disk(const fs::path &path) {
+  const int file = open(path.c_str(), O_WRONLY);
+  const int error = file < 0 || fsync(file) != 0 ? errno : 0;
+  close(file);
+  require(error == 0 || error == EINVAL, std::string("cannot be written: ") + std::strerror(error));
+}
+
+/// Writes a draft beside the file, which takes its place once it is complete.
+void write_safely(const std::string &path, const Field &field) {
+  const Writer write = writer_for(path);
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));   // so a limit on the size of files is an error like a full disk
+  if (fs::is_other(path)) return write(path, field);  // a device or a pipe
+  const fs::path file = resolved(path);
+  if (access(file.parent_path().c_str(), W_OK) != 0) return write(path, field);
+  const fs::path draft = file.parent_path() / (".phif-draft-" + std::to_string(getpid()));
+  try {
+    fs::remove(draft);
+    if (fs::exists(file) && write == write_hdf5) fs::copy_file(file, draft);
+    write(draft, field);
+    flush_to_disk(draft);
+    if (fs::exists(file)) fs::permissions(draft, fs::status(file).permissions());
+    fs::rename(draft, file);
+  } catch (const std::exception &) {
+    unlink(draft.c_str());
+    throw;
   }
-  REQUIRE(bytes >= needed, "%s: truncated: %" PetscInt64_FMT " bytes of %" PetscInt64_FMT, path.c_str(), bytes, needed);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-#if defined(PETSC_HAVE_HDF5)
-// VecLoad() would take a corner of a dataset that is too large, and say nothing.
-PetscErrorCode check_hdf5(const Grid &grid, const std::string &path, const char *name) {
-  std::array<hsize_t, H5S_MAX_RANK> extents{};
-  int axes = -1;
-  hid_t file = -1;
+/// Describes v. It has room for the values on rank 0.
+PetscErrorCode describe(const Grid &grid, Vec v, Field &field) {
+  const char *name;
+  PetscMPIInt rank;
   PetscFunctionBeginUser;
-  H5E_BEGIN_TRY {  // silences HDF5; a call on an invalid handle fails in turn
-    file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
-    const hid_t dataset = H5Dopen2(file, name, H5P_DEFAULT), space = H5Dget_space(dataset);
-    axes = H5Sget_simple_extent_dims(space, extents.data(), nullptr);
-    H5Sclose(space);
-    H5Dclose(dataset);
-    H5Fclose(file);
-  }
-  H5E_END_TRY;
-  REQUIRE(file >= 0, "%s: truncated, or not an HDF5 file", path.c_str());
-  REQUIRE(axes >= 0, "%s: no dataset \"%s\"", path.c_str(), name);
-  std::string shape;  // HDF5 lists the fastest axis last.
-  for (int axis = axes - 1; axis >= 0; --axis) shape += std::to_string(extents[axis]) + (axis > 0 ? " x " : "");
-  const std::string needed = (grid.dof > 1 ? std::to_string(grid.dof) + " x " : "") + grid.shape();
-  REQUIRE(shape == needed, "%s: wrong size: \"%s\" is %s, but the grid needs %s", path.c_str(), name, shape.c_str(),
-          needed.c_str());
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-#endif
-
-PetscErrorCode check_values(const Grid &grid, const std::string &path, Allowed allowed, Vec v) {
-  const PetscScalar *values;
-  PetscInt64 mine = grid.all.volume(), first;  // the first bad point, in natural order
-  PetscReal value = 0;
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArrayRead(v, &values));
-  for (const Point &p : grid.owned)
-    for (PetscInt c = 0; c < grid.dof; ++c) {
-      const PetscReal x = values[grid.owned.offset(p) * grid.dof + c];
-      if ((std::isfinite(x) && (x > 0 || allowed == Allowed::finite)) || grid.all.offset(p) >= mine) continue;
-      mine = grid.all.offset(p);
-      value = x;
-    }
-  PetscCall(VecRestoreArrayRead(v, &values));
-  PetscCallMPI(MPI_Allreduce(&mine, &first, 1, MPIU_INT64, MPI_MIN, PETSC_COMM_WORLD));
-  if (mine != first) value = 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPIU_REAL, MPI_SUM, PETSC_COMM_WORLD));
-  const Point &n = grid.all.count;
-  const auto index = static_cast<PetscInt>(first);
-  REQUIRE(first == grid.all.volume(), "%s: the value at grid point %s is %g, but must be %s", path.c_str(),
-          grid.name({index % n[0], index / n[0] % n[1], index / n[0] / n[1]}).c_str(), value,
-          allowed == Allowed::positive ? "positive and finite" : "finite");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode set_coordinates(const Grid &grid) {
-  std::array<PetscReal, 3> low{}, high{};
+  PetscCall(PetscObjectGetName(reinterpret_cast<PetscObject>(v), &name));
+  field.name = name;
+  field.coordinates.resize(grid.dim);
   for (int axis = 0; axis < grid.dim; ++axis) {
-    // On a periodic axis PETSc expects the position of the first point's image.
-    const PetscInt last = grid.all.count[axis] - (grid.boundary[axis] == Boundary::periodic ? 0 : 1);
-    low[axis] = grid.fraction(axis, 0) * grid.intervals(axis) * grid.spacing;
-    high[axis] = low[axis] + std::max<PetscInt>(last, 1) * grid.spacing;
+    field.shape.insert(field.shape.begin(), grid.all.count[axis]);
+    for (PetscInt i = 0; i < grid.all.count[axis]; ++i)
+      field.coordinates[axis].push_back(grid.fraction(axis, i) * grid.intervals(axis) * grid.spacing);
   }
-  return DMDASetUniformCoordinates(grid.dm, low[0], high[0], low[1], high[1], low[2], high[2]);
+  if (grid.dof > 1) field.shape.push_back(grid.dof);
+  for (PetscInt c = 0; c < grid.dof && grid.dof > 1; ++c) {
+    PetscCall(DMDAGetFieldName(grid.dm, c, &name));
+    field.components.push_back(name ? name : std::to_string(c));
+  }
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  if (rank == 0) field.values.resize(grid.all.volume() * grid.dof);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/// Copies v to the field on rank 0, or in reverse.
+PetscErrorCode transfer(const Grid &grid, Vec v, Field &field, ScatterMode mode) {
+  std::vector<PetscInt> points;
+  Owned<IS, ISDestroy> places;
+  Owned<VecScatter, VecScatterDestroy> scatter;
+  OwnedVec whole;
+  PetscFunctionBeginUser;
+  for (const Point &p : grid.owned) points.push_back(static_cast<PetscInt>(grid.all.offset(p)));
+  PetscCall(ISCreateBlock(PETSC_COMM_WORLD, grid.dof, static_cast<PetscInt>(points.size()), points.data(),
+                          PETSC_COPY_VALUES, places.out()));
+  PetscCall(VecCreateMPIWithArray(PETSC_COMM_WORLD, grid.dof, static_cast<PetscInt>(field.values.size()),
+                                  PETSC_DETERMINE, field.values.data(), whole.out()));
+  PetscCall(VecScatterCreate(v, nullptr, whole, places, scatter.out()));
+  Vec from = mode == SCATTER_FORWARD ? v : whole, to = mode == SCATTER_FORWARD ? whole : v;
+  PetscCall(VecScatterBegin(scatter, from, to, INSERT_VALUES, mode));
+  PetscCall(VecScatterEnd(scatter, from, to, INSERT_VALUES, mode));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void check_values(const Grid &grid, const Field &field, Allowed allowed) {
+  const auto bad = std::find_if(field.values.begin(), field.values.end(), [&](double x) {
+    return !std::isfinite(x) || (x <= 0 && allowed == Allowed::positive);
+  });
+  if (bad == field.values.end()) return;
+  const auto index = static_cast<PetscInt>((bad - field.values.begin()) / grid.dof);
+  const Point &n = grid.all.count;
+  throw std::runtime_error("the value at grid point " +
+                           grid.name({index % n[0], index / n[0] % n[1], index / n[0] / n[1]}) + " is " + text(*bad) +
+                           ", but must be " + (allowed == Allowed::positive ? "positive and finite" : "finite"));
 }
 
 }  // namespace
 
 PetscErrorCode load_vector(const Grid &grid, const std::string &path, Allowed allowed, Vec v) {
-  Format format = Format::binary;
-  PetscInt64 bytes;
-  OwnedViewer viewer;
+  Field field;
   PetscFunctionBeginUser;
-  PetscCall(find_format(path, format));
-  REQUIRE(format != Format::vtk, "%s: VTK is for output only; give a PETSc binary or HDF5 file", path.c_str());
-  PetscCall(require_access(path, R_OK, bytes));
-  if (format == Format::binary) PetscCall(check_binary(grid, path, bytes));
-#if defined(PETSC_HAVE_HDF5)
-  const char *name;
-  PetscCall(PetscObjectGetName(reinterpret_cast<PetscObject>(v), &name));
-  if (format == Format::hdf5) PetscCall(check_hdf5(grid, path, name));
-#endif
-  PetscCall(open_file(path, format, FILE_MODE_READ, viewer));
-  PetscCall(VecLoad(v, viewer));
-  PetscCall(check_values(grid, path, allowed, v));
+  PetscCall(describe(grid, v, field));
+  PetscCall(on_first_rank(path, [&] {
+    require_access(path, R_OK);
+    read_field(path, field);
+    check_values(grid, field, allowed);
+    share_file(path, field.name);
+  }));
+  PetscCall(transfer(grid, v, field, SCATTER_REVERSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode read_output_path(const char *name, const char *help, std::string &path) {
-  Format format;
-  PetscInt64 bytes;
+PetscErrorCode read_output_path(const char *option, const char *help, const char *vector, std::string &path) {
   PetscFunctionBeginUser;
-  PetscCall(read_word(name, help, path));
-  if (path.empty()) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(find_format(path, format));
-  PetscCall(require_access(path, W_OK, bytes));
+  PetscCall(read_word(option, help, path));
+  if (!path.empty()) PetscCall(on_first_rank(path, [&] { check_output(path, vector); }));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode save_vector(const Grid &grid, const std::string &path, Vec v) {
-  Format format = Format::binary;
-  OwnedViewer viewer;
+  Field field;
   PetscFunctionBeginUser;
   if (path.empty()) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(find_format(path, format));
-  if (format == Format::vtk) PetscCall(set_coordinates(grid));
-  PetscCall(open_file(path, format, FILE_MODE_WRITE, viewer));
-  PetscCall(VecView(v, viewer));
-  PetscCall(PetscViewerDestroy(viewer.out()));  // A VTK file is written here, so this can fail.
+  PetscCall(describe(grid, v, field));
+  PetscCall(transfer(grid, v, field, SCATTER_FORWARD));
+  PetscCall(on_first_rank(path, [&] {
+    check_output(path, field.name);
+    write_safely(path, field);
+  }));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,5 @@
-// Grid vectors in files. The extension gives the format: .h5 is HDF5, .vts and .vtr are VTK (output only), and any
-// other is PETSc's binary format. Points are in natural order, with x running fastest, on any number of ranks.
+// Grid vectors in files: PETSc binary, NumPy, HDF5 and, for output, VTK. An output's extension gives its format, and an
+// input's first bytes do. Points are in natural order, with x running fastest, on any number of ranks.
 #pragma once
 
 #include "grid.hpp"
@@ -11,10 +11,11 @@ enum class Allowed { finite, positive };
 /// Loads v. An error names the file and the cause, and the first grid point whose value is not allowed.
 PetscErrorCode load_vector(const Grid &grid, const std::string &path, Allowed allowed, Vec v);
 
-/// Reads an option that names an output file, and checks now, before a long run, that it can be written.
-PetscErrorCode read_output_path(const char *name, const char *help, std::string &path);
+/// Reads an option that names the file for the vector of this name, and checks now, before a long run, that it can be
+/// written and is not the file of another vector.
+PetscErrorCode read_output_path(const char *option, const char *help, const char *vector, std::string &path);
 
-/// Saves v, unless the path is empty.
+/// Saves v, unless the path is empty. A failure leaves the file as it was.
 PetscErrorCode save_vector(const Grid &grid, const std::string &path, Vec v);
 
 /// The member of a series, as ParaView groups them: "u.vts" and 20 give "u-000020.vts".

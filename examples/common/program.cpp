@@ -21,13 +21,6 @@ PetscErrorCode explain(MPI_Comm comm, int line, const char *function, const char
   return code;
 }
 
-// PetscPrintf would write 1 as "1.".
-std::string text(double value, int digits = 6) {
-  char buffer[32];
-  std::snprintf(buffer, sizeof buffer, "%.*g", digits, value);
-  return buffer;
-}
-
 // One line of -help.
 PetscErrorCode describe(const char *name, const std::string &value, const char *help) {
   PetscBool wanted;
@@ -76,6 +69,12 @@ PetscErrorCode read_word(const char *name, const char *help, std::string &word) 
   PetscCall(describe(name, word, help));
   REQUIRE(!is_set || !word.empty(), "%s needs a value", name);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+std::string text(double value, int digits) {
+  char buffer[32];
+  std::snprintf(buffer, sizeof buffer, "%.*g", digits, value);
+  return buffer;
 }
 
 PetscErrorCode report(const char *label, double value, int digits) {

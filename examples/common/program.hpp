@@ -33,6 +33,9 @@ PetscErrorCode read_count(const char *name, const char *help, PetscInt least, Pe
 /// Reads an option that is a name or a path. `word` holds the default.
 PetscErrorCode read_word(const char *name, const char *help, std::string &word);
 
+/// The number as %g writes it. PetscPrintf would write 1 as "1.".
+std::string text(double value, int digits = 6);
+
 /// Prints one result as "label: value", the form that the tests and benchmarks read.
 PetscErrorCode report(const char *label, double value, int digits = 4);
 

@@ -87,11 +87,11 @@ PetscErrorCode read_options(Loop &loop) {
   PetscFunctionBeginUser;
   PetscCall(
       read_count("-startup_steps", "first steps to take as two backward-Euler half steps each", 0, loop.startup_steps));
-  PetscCall(
-      read_output_path("-save_solution", "file for the last state: .vts, .vtr, .h5 or binary", loop.solution_path));
+  PetscCall(read_output_path("-save_solution", "file for the last state: .vts, .vtr, .h5, .npy or .dat", "state",
+                             loop.solution_path));
   PetscCall(read_count("-save_every", "steps between numbered copies of that file; 0 for none", 0, loop.save_every));
-  PetscCall(
-      read_output_path("-save_levels", "file for the level at which PHIF eliminates each unknown", loop.levels_path));
+  PetscCall(read_output_path("-save_levels", "file for the level at which PHIF eliminates each unknown", "level",
+                             loop.levels_path));
   REQUIRE(loop.save_every == 0 || !loop.solution_path.empty(), "-save_every needs -save_solution");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,6 +1,7 @@
-add_executable(examples_test extensions_test.cpp input_test.cpp reference.cpp run.cpp time_loop_test.cpp)
+add_executable(examples_test extensions_test.cpp files_test.cpp input_test.cpp reference.cpp run.cpp time_loop_test.cpp)
 target_link_libraries(examples_test PRIVATE GTest::gtest_main)
-target_include_directories(examples_test SYSTEM PRIVATE ${PETSC_INCLUDE_DIRS})
+target_link_libraries(examples_test PRIVATE phif_hdf5 phif_petsc)
+target_compile_options(examples_test PRIVATE -O1)
 list(JOIN MPIEXEC_PREFLAGS " " mpiexec_flags)
 target_compile_definitions(examples_test PRIVATE
   PHIF_PROGRAMS="$<TARGET_FILE_DIR:phif-parabolic>"
@@ -11,6 +12,10 @@ phif_warnings(examples_test)
 
 foreach(suite TimeLoop Ranks Input Extensions)
   phif_add_test(NAME examples.${suite} LABELS examples COMMAND examples_test --gtest_filter=${suite}.*)
+endforeach()
+
+foreach(ranks 1 3)
+  phif_add_test(NAME examples.Files.${ranks} LABELS examples COMMAND examples_test --gtest_filter=*Files.*/${ranks})
 endforeach()
 
 phif_add_test(NAME examples.compare LABELS examples

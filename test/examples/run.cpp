@@ -50,8 +50,8 @@ void ExampleTest::TearDown() { std::filesystem::remove_all(directory_); }
 
 Output ExampleTest::try_run(const std::string &command, int ranks) const {
   const std::string launcher = ranks > 1 ? PHIF_MPIEXEC " " + std::to_string(ranks) + " " PHIF_MPIEXEC_FLAGS : "";
-  const std::string line =
-      "cd '" + directory_.string() + "' && " + launcher + " '" PHIF_PROGRAMS "'/" + command + " > log 2>&1";
+  const std::string line = "cd '" + directory_.string() + "' && " + launcher + " " + wrapper + " '" PHIF_PROGRAMS "'/" +
+                           command + " > log 2>&1";
   const int status = std::system(line.c_str());
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents("log")};
 }
@@ -75,6 +75,8 @@ void ExampleTest::expect_refusal(const std::string &command, const std::string &
   EXPECT_EQ(output.status, 1);
   EXPECT_NE(output.text.find(message), std::string::npos) << "expected: " << message;
   EXPECT_EQ(output.text.find(message), output.text.rfind(message));
+  EXPECT_EQ(output.text.find("PETSC ERROR"), std::string::npos);
+  EXPECT_EQ(output.text.find("HDF5-DIAG"), std::string::npos);
 }
 
 std::string ExampleTest::contents(const std::string &name) const {

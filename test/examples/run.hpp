@@ -41,6 +41,9 @@ class ExampleTest : public testing::Test {
   Vector load(const std::string &name) const;
   void save(const std::string &name, const Vector &values) const;
 
+  /// A command that runs the program on each rank, such as prlimit.
+  std::string wrapper;
+
  private:
   std::filesystem::path directory_;
 };
