@@ -6,7 +6,7 @@ project(phif
 
 option(PHIF_BUILD_EXAMPLES "Build phif-parabolic and the other examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHIF_BUILD_TESTS "Build the tests" OFF)
-option(PHIF_USE_METIS "Dissect graphs with METIS, if it is found" ON)
+option(PHIF_USE_METIS "No effect: PHIF dissects graphs itself" ON)
 option(PHIF_WERROR "Treat compiler warnings as errors" OFF)
 
 # No -march flag: the library picks its SIMD kernels at run time, so one binary runs anywhere.
@@ -31,7 +31,6 @@ endfunction()
 include(GNUInstallDirs)
 include(cmake/Petsc.cmake)
 include(cmake/Lapack.cmake)
-include(cmake/Metis.cmake)
 
 add_subdirectory(src)
 if(PHIF_BUILD_EXAMPLES OR PHIF_BUILD_TESTS)

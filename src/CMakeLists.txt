@@ -9,10 +9,6 @@ set_target_properties(phif_core PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILI
 target_compile_options(phif_core PRIVATE -fno-math-errno)
 
 include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
-if(TARGET METIS::METIS)
-  target_link_libraries(phif_core PRIVATE METIS::METIS)
-  set_source_files_properties(symbolic/graph_cuts.cpp PROPERTIES COMPILE_DEFINITIONS PHIF_HAVE_METIS)
-endif()
 
 file(GLOB plugin_sources CONFIGURE_DEPENDS petsc/*.cpp)
 add_library(phif SHARED ${plugin_sources})

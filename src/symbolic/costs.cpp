@@ -38,6 +38,15 @@ Fronts count_groups(const Plan &plan) {
   return fronts;
 }
 
+/// Each block of a core borders all the later ones.
+void chain_core(const Plan &plan, Fronts &fronts) {
+  double later = 0;
+  for (Code leaf = plan.separators.core_end; leaf-- > plan.tree.first_leaf(plan.pattern->comm().rank());) {
+    fronts[0][leaf].boundary += later;
+    later += fronts[0][leaf].interior;
+  }
+}
+
 /// Collective. Adds up each cell above the ranks on the rank that holds it.
 void sum_top_fronts(const Communicator &comm, const Tree &tree, Fronts &fronts) {
   struct Part {
@@ -64,6 +73,7 @@ void sum_top_fronts(const Communicator &comm, const Tree &tree, Fronts &fronts) 
 void estimate_costs(Plan &plan) {
   const Communicator &comm = plan.pattern->comm();
   Fronts fronts = count_groups(plan);
+  chain_core(plan, fronts);
   sum_top_fronts(comm, plan.tree, fronts);
 
   std::array<double, 3> sums{};

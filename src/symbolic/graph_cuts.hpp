@@ -1,4 +1,4 @@
-// Divides one rank's rows into leaves by nested dissection of their graph.
+// Divides one rank's rows into leaves, from their graph alone.
 #pragma once
 
 #include "sparse/matrix.hpp"
@@ -6,8 +6,8 @@
 
 namespace phif {
 
-/// Leaves hold about `leaf_unknowns` rows. Hubs, marked by vertex, are left out of the graph.
-LocalCuts cut_graph(const Pattern &pattern, const Geometry &geometry, const std::vector<char> &is_hub,
-                    double leaf_unknowns);
+/// By nested dissection, or by minimum degree where the separators are too large for a mesh. Leaves hold about
+/// `leaf_unknowns` rows. Hubs, marked by vertex, are left out of the graph.
+LocalCuts cut_graph(const Pattern &pattern, const List<char> &is_hub, double leaf_unknowns);
 
 }  // namespace phif

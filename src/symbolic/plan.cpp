@@ -5,24 +5,27 @@
 #include "symbolic/costs.hpp"
 #include "symbolic/graph_cuts.hpp"
 #include "symbolic/grid_cuts.hpp"
+#include "symbolic/tuning.hpp"
 
 namespace phif {
 namespace {
 
-double leaf_unknowns(const Geometry &geometry, std::optional<int> leaf_size) {
-  if (!leaf_size) return geometry.is_grid() ? 512 : 256;
-  const double asked = geometry.is_grid() ? std::pow(*leaf_size, geometry.dim) * geometry.dof : std::pow(*leaf_size, 2);
-  return std::min(asked, kLargestPatch / 2.0);
+/// `leaf_size` is a width in grid points.
+double leaf_unknowns(const std::optional<GridBlock> &block, int dim, std::optional<int> leaf_size) {
+  if (!leaf_size) return block ? kGridLeaf : kGraphLeaf;
+  return std::min(std::pow(*leaf_size, dim) * (block ? block->dof : 1), kLargestPatch / 2.0);
 }
 
-Array<SlotEntry> list_slot_entries(const Pattern &pattern, const Separators &separators, const Array<Index> &slots) {
+Array<SlotEntry> list_slot_entries(const Pattern &pattern, const Separators &separators, const Groups &groups) {
+  const Array<Index> &slots = groups.vertex_to_slot;
   Array<SlotEntry> entries;
-  for (Index row = 0; row < pattern.rows(); ++row) {
+  entries.reserve(2 * groups.slot_to_vertex.size());
+  for (Index row = 0, rows = pattern.rows(); row < rows; ++row) {
     if (slots[row] < 0) continue;
     for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
       const Index vertex = pattern.columns[e];
-      const bool ours = vertex < pattern.rows() ? vertex <= row : separators.yields(vertex, row);
-      if (ours && slots[vertex] >= 0) entries.push_back({e, slots[row], slots[vertex]});
+      if (slots[vertex] < 0 || (vertex < rows ? vertex > row : !separators.yields(vertex, row))) continue;
+      entries.push_back({e, slots[row], slots[vertex]});
     }
   }
   return entries;
@@ -32,11 +35,11 @@ Array<SlotEntry> list_slot_entries(const Pattern &pattern, const Separators &sep
 void find_patches_and_groups(Plan &plan) {
   const Pattern &pattern = *plan.pattern;
   plan.patches = find_patches(pattern, plan.separators);
-  Groups groups = form_groups(pattern, pattern.halo(), plan.tree, plan.separators, plan.patches.dense_interiors);
+  Groups groups = form_groups(pattern, plan.tree, plan.separators, plan.patches.dense_interiors);
   for (BatchPlan &batch : plan.patches.batches) {
     for (Index &vertex : batch.boundary) vertex = groups.vertex_to_slot[vertex];
   }
-  plan.slot_entries = list_slot_entries(pattern, plan.separators, groups.vertex_to_slot);
+  plan.slot_entries = list_slot_entries(pattern, plan.separators, groups);
   plan.groups = std::move(groups.list);
   plan.slot_to_vertex = std::move(groups.slot_to_vertex);
   estimate_costs(plan);
@@ -54,21 +57,16 @@ Offset Plan::bytes() const {
 Plan make_plan(std::shared_ptr<const Pattern> shared_pattern, const Geometry &geometry, std::optional<int> leaf_size) {
   const Pattern &pattern = *shared_pattern;
   const Communicator &comm = pattern.comm();
-  const Transfer &halo = pattern.halo();
+  List<char> is_hub = find_hubs(pattern);
+  const std::optional<GridBlock> block =
+      geometry.is_grid() ? given_block(geometry, comm.rank()) : recognize_block(pattern, is_hub);
+  const double leaf = leaf_unknowns(block, geometry.is_grid() ? geometry.dim : block ? block->dim() : 2, leaf_size);
+  LocalCuts cuts = block ? cut_grid(pattern, is_hub, *block, leaf) : cut_graph(pattern, is_hub, leaf);
+  const char *const method = cuts.method;
 
-  Separators separators;
-  separators.is_hub = find_hubs(pattern, halo);
-  const double leaf = leaf_unknowns(geometry, leaf_size);
-  LocalCuts cuts =
-      geometry.is_grid() ? cut_grid(pattern, geometry, leaf) : cut_graph(pattern, geometry, separators.is_hub, leaf);
   Tree tree(geometry, comm.size(), static_cast<int>(comm.max(cuts.depth)));
-  separators.leaves = std::move(cuts.leaves);
-  for (Code &code : separators.leaves) code |= tree.first_leaf(comm.rank());
-  separators.leaves.resize(pattern.vertices());
-  copy_along(comm, halo, separators.leaves);
-  mark_separators(pattern, halo, separators);
-
-  Plan plan{std::move(shared_pattern), std::move(tree), std::move(separators), cuts.method, static_cast<Index>(leaf)};
+  Separators separators = find_separators(pattern, tree, std::move(cuts), std::move(is_hub));
+  Plan plan{std::move(shared_pattern), std::move(tree), std::move(separators), method, static_cast<Index>(leaf)};
   find_patches_and_groups(plan);
   return plan;
 }

@@ -25,6 +25,7 @@ struct LocalCuts {
   Array<Code> leaves;
   int depth = 0;
   const char *method = "";
+  Code core_leaves = 0;  // so many of the first leaves are the blocks of a dense core
 };
 
 /// The top cuts divide the ranks, and each rank's own cuts hang below. Above that, a cell belongs to the last rank of

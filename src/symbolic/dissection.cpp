@@ -1,0 +1,228 @@
+// The whole tree is carried from the coarsest graph to the finest. On each graph, the cuts that exist are refined from
+// the root down, and then the leaves that have vertices enough are cut. So every cut starts on a few dozen vertices,
+// and on the finer graphs only its surroundings are visited.
+#include "symbolic/dissection.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/assert.hpp"
+#include "symbolic/tuning.hpp"
+
+namespace phif {
+namespace {
+
+struct Goal {
+  double largest_leaf;
+  int most_cuts;
+  Balance balance;
+};
+
+/// The work on one graph of the hierarchy.
+class Stage {
+ public:
+  Stage(const Graph &graph, Dissection &tree, const Goal &goal, Index least_vertices)
+      : graph_(graph),
+        cells_(tree.cells),
+        cell_of_(tree.cell_of),
+        goal_(goal),
+        least_vertices_(least_vertices),
+        part_of_(cells_.size(), kOutside),
+        refinement_(graph, cell_of_, part_of_),
+        seen_(graph.size(), 0) {}
+
+  void refine_cuts() {
+    List<Offset> weights = own_weights();
+    for (Index c = count(cells_); c-- > 0;) {
+      if (const Index child = cells_[c].first_child; child > 0) weights[c] += weights[child] + weights[child + 1];
+    }
+    List<List<Index>> separators = members([&](Index c) { return cells_[c].first_child > 0; });
+    for (Index c = 0; c < count(cells_); ++c) {
+      const Index child = cells_[c].first_child;
+      if (child == 0) continue;
+      Cut cut = open_cut(c, weights[child], weights[child + 1]);
+      refinement_.run(cut, separators[c]);
+      part_of_[c] = kOutside;
+      // A vertex that leaves a separator enters that of the child, and so sinks to its place.
+      for (const Index v : std::exchange(separators[c], {})) {
+        if (cell_of_[v] != c && cells_[cell_of_[v]].first_child > 0) separators[cell_of_[v]].push_back(v);
+      }
+    }
+  }
+
+  void cut_leaves() {
+    const List<Offset> weights = own_weights();
+    List<List<Index>> leaves = members(
+        [&](Index c) { return cells_[c].first_child == 0 && static_cast<double>(weights[c]) > goal_.largest_leaf; });
+    for (Index c = 0; c < count(leaves); ++c) cut_leaf(c, std::move(leaves[c]), weights[c]);
+  }
+
+ private:
+  List<Offset> own_weights() const {
+    List<Offset> weights(cells_.size(), 0);
+    for (Index v = 0; v < graph_.size(); ++v) weights[cell_of_[v]] += graph_.weights[v];
+    return weights;
+  }
+
+  template <class Wanted>
+  List<List<Index>> members(Wanted wanted) const {
+    List<char> is_wanted(cells_.size());
+    for (Index c = 0; c < count(cells_); ++c) is_wanted[c] = static_cast<char>(wanted(c));
+    List<List<Index>> lists(cells_.size());
+    for (Index v = 0; v < graph_.size(); ++v) {
+      if (is_wanted[cell_of_[v]] != 0) lists[cell_of_[v]].push_back(v);
+    }
+    return lists;
+  }
+
+  void mark_subtree(Index c, Part part) {
+    part_of_[c] = part;
+    if (cells_[c].first_child == 0) return;
+    mark_subtree(cells_[c].first_child, part);
+    mark_subtree(cells_[c].first_child + 1, part);
+  }
+
+  /// A cell's vertices have neighbours only in it and in the separators above it, which are marked as outside.
+  Cut open_cut(Index c, Offset first_weight, Offset second_weight) {
+    const Index child = cells_[c].first_child;
+    part_of_[c] = kSeparator;
+    mark_subtree(child, kFirst);
+    mark_subtree(child + 1, kSecond);
+    return {{child, child + 1, c}, {first_weight, second_weight, 0}, goal_.balance};
+  }
+
+  /// Orders a leaf's vertices by their distance from `start`, one connected part after another. Returns the length of
+  /// a first half: whole parts if that is fair enough, since they need no separator.
+  Index search(Index start, List<Index> &vertices, Offset weight) {
+    const double wanted = goal_.balance.share * static_cast<double>(weight);
+    double least_miss = static_cast<double>(weight) / (2 + 2 * std::sqrt(goal_.balance.stiffness));
+    Index whole_parts = 0;
+    Index half = 1;
+    double passed = 0;
+    order_.clear();
+    const auto reach = [&](Index v) {
+      if (part_of_[cell_of_[v]] != kOutside && std::exchange(seen_[v], 1) == 0) order_.push_back(v);
+    };
+    reach(start);
+    for (Index head = 0, next = 0; head < count(vertices); ++head) {
+      if (head == count(order_) && std::abs(passed - wanted) < least_miss) {
+        least_miss = std::abs(passed - wanted);
+        whole_parts = head;
+      }
+      while (head == count(order_)) reach(vertices[next++]);
+      if (head > 0 && passed <= wanted) half = head;
+      passed += graph_.weights[order_[head]];
+      for (const Index u : graph_.around(order_[head])) reach(u);
+    }
+    PHIF_ASSERT(order_.size() == vertices.size());
+    vertices.swap(order_);
+    for (const Index v : vertices) seen_[v] = 0;
+    return whole_parts > 0 ? whole_parts : half;
+  }
+
+  /// Parts the vertices before `half` from the rest, and refines that.
+  Cut cut_at(Index c, const List<Index> &vertices, Index half) {
+    Cut cut = open_cut(c, 0, 0);
+    for (Index k = 0; k < count(vertices); ++k) cell_of_[vertices[k]] = cut.cells[k < half ? kFirst : kSecond];
+    const auto is_second = [&](Index u) { return cell_of_[u] == cut.cells[kSecond]; };
+    order_.clear();
+    for (Index k = 0; k < count(vertices); ++k) {
+      const Index v = vertices[k];
+      if (k < half && std::any_of(graph_.around(v).begin(), graph_.around(v).end(), is_second)) {
+        cell_of_[v] = c;
+        order_.push_back(v);
+      } else {
+        cut.weights[k < half ? kFirst : kSecond] += graph_.weights[v];
+      }
+    }
+    refinement_.run(cut, order_);
+    return cut;
+  }
+
+  /// The best of a few cuts, each across the direction from a far vertex. Coarse vertices afford more tries.
+  std::array<List<Index>, 3> best_cut(Index c, List<Index> vertices, Offset weight) {
+    const Index n = count(vertices);
+    const auto tries = static_cast<Index>(std::clamp<Offset>(weight / n / kRowsPerTry, 1, kMostTries));
+    std::array<List<Index>, 3> best;
+    double least_cost = 0;
+    part_of_[c] = kSeparator;
+    search(vertices.front(), vertices, weight);
+    for (Index k = 0; k < tries; ++k) {
+      const Index half = search(vertices[n - 1 - (k % 4) * (n / 6)], vertices, weight);
+      const double cost = cut_at(c, vertices, half).cost();
+      if (k > 0 && cost >= least_cost) continue;
+      least_cost = cost;
+      for (List<Index> &list : best) list.clear();
+      for (const Index v : vertices) best[part_of_[cell_of_[v]]].push_back(v);
+    }
+    part_of_[c] = kOutside;
+    return best;
+  }
+
+  /// Returns their weight.
+  Offset place(const List<Index> &vertices, Index c) {
+    Offset weight = 0;
+    for (const Index v : vertices) {
+      cell_of_[v] = c;
+      weight += graph_.weights[v];
+    }
+    return weight;
+  }
+
+  void cut_leaf(Index c, List<Index> vertices, Offset weight) {
+    if (count(vertices) < least_vertices_ || static_cast<double>(weight) <= goal_.largest_leaf) return;
+    if (cells_[c].depth == goal_.most_cuts) return;
+    const Index child = cells_[c].first_child = count(cells_);
+    cells_.resize(child + 2, {0, cells_[c].depth + 1});
+    part_of_.resize(child + 2);
+    std::array<List<Index>, 3> parts = best_cut(c, std::move(vertices), weight);
+    if (parts[kFirst].empty() || parts[kSecond].empty()) {
+      // Nearly all its vertices are coupled to each other.
+      for (const List<Index> &part : parts) place(part, c);
+      cells_[c].first_child = 0;
+      cells_.resize(child);
+      return;
+    }
+    place(parts[kSeparator], c);
+    const std::array<Offset, 2> weights{place(parts[kFirst], child), place(parts[kSecond], child + 1)};
+    for (const Part part : {kFirst, kSecond}) cut_leaf(child + part, std::move(parts[part]), weights[part]);
+  }
+
+  const Graph &graph_;
+  List<Dissection::Cell> &cells_;
+  Array<Index> &cell_of_;
+  const Goal &goal_;
+  const Index least_vertices_;  // of a leaf that is cut on this graph
+  List<Part> part_of_;          // by cell, for the cut at hand
+  Refinement refinement_;
+  Array<char> seen_;
+  List<Index> order_;
+};
+
+/// The tree of the next coarser graph, on the vertices of this one.
+Dissection inherit(const Graph &graph, const Goal &goal);
+
+Dissection dissect_level(const Graph &graph, const Goal &goal, Index least_vertices) {
+  Dissection tree = inherit(graph, goal);
+  Stage stage(graph, tree, goal, least_vertices);
+  stage.refine_cuts();
+  stage.cut_leaves();
+  return tree;
+}
+
+Dissection inherit(const Graph &graph, const Goal &goal) {
+  VertexMap map = graph.size() > 2 * kLeastCutVertices ? aggregate(graph) : VertexMap{};
+  if (map.size == 0 || map.size > 0.8 * graph.size()) return {List<Dissection::Cell>(1), Array<Index>(graph.size(), 0)};
+  Dissection tree = dissect_level(contract(graph, map), goal, kLeastCutVertices);
+  for (Index &vertex : map.image) vertex = tree.cell_of[vertex];
+  tree.cell_of = std::move(map.image);
+  return tree;
+}
+
+}  // namespace
+
+Dissection dissect(const Graph &graph, double largest_leaf, int most_cuts, Balance balance) {
+  return dissect_level(graph, {largest_leaf, most_cuts, balance}, 2);
+}
+
+}  // namespace phif

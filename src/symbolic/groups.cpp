@@ -1,0 +1,158 @@
+#include "symbolic/groups.hpp"
+
+#include "base/assert.hpp"
+#include "symbolic/separators.hpp"
+
+namespace phif {
+namespace {
+
+void sort_uniquely(Key &key) {
+  std::sort(key.begin(), key.end());
+  key.erase(std::unique(key.begin(), key.end()), key.end());
+}
+
+/// Finds the leaves that a separator borders: its own, and those of the interiors next to it. Where it yields only to
+/// separators, one of their leaves stands for the far side of that cut, or for that rank. This keeps faces and edges
+/// in few groups.
+class KeyFinder {
+ public:
+  KeyFinder(const Pattern &pattern, const Tree &tree, const Separators &separators)
+      : pattern_(pattern), rank_level_(tree.rank_level()), separators_(separators) {}
+
+  const Key &find(Index row) {
+    const Code own = separators_.leaves[row];
+    key_.assign(1, own);
+    // The blocks of a core are eliminated in turn, as soon as the patches are.
+    if (own < separators_.core_end && !yields_to_ghost(row)) return key_;
+    beyond_.clear();
+    for (Offset e = pattern_.starts[row]; e < pattern_.starts[row + 1]; ++e) {
+      const Index other = pattern_.columns[e];
+      const Code leaf = separators_.leaves[other];
+      if (leaf == own || leaf == key_.back()) continue;
+      if (separators_.is_separator[other] == 0) {
+        key_.push_back(leaf);
+      } else if (separators_.yields(row, other)) {
+        beyond_.push_back(leaf);
+      }
+    }
+    sort_uniquely(key_);
+    if (!beyond_.empty()) add_far_sides(own);
+    return key_;
+  }
+
+ private:
+  bool yields_to_ghost(Index row) const {
+    const auto columns = pattern_.columns.begin();
+    return std::any_of(columns + pattern_.starts[row], columns + pattern_.starts[row + 1],
+                       [&](Index other) { return other >= pattern_.rows() && separators_.yields(row, other); });
+  }
+
+  void add_far_sides(Code own) {
+    std::sort(beyond_.begin(), beyond_.end());
+    const Index interiors = count(key_);
+    for (const Code leaf : beyond_) {
+      const int level = std::min(common_level(leaf, own) - 1, rank_level_);  // of the cell beyond the cut
+      const auto next = std::lower_bound(key_.begin(), key_.begin() + interiors, leaf >> level << level);
+      const bool has_interior = next != key_.begin() + interiors && *next >> level == leaf >> level;
+      if (!has_interior && key_.back() >> level != leaf >> level) key_.push_back(leaf);
+    }
+    std::sort(key_.begin(), key_.end());
+  }
+
+  const Pattern &pattern_;
+  const int rank_level_;
+  const Separators &separators_;
+  Key key_;
+  List<Code> beyond_;  // the leaves of the separators that the row yields to
+};
+
+/// Numbers the distinct keys, and notes the number of each vertex.
+class KeyTable {
+ public:
+  explicit KeyTable(Index vertices) : numbers_(vertices, -1) {}
+
+  void assign(Index vertex, const Key &key) {
+    const auto [entry, is_new] = known_.try_emplace(key, size());
+    if (is_new) keys_.push_back(&entry->first);
+    numbers_[vertex] = entry->second;
+    members_.push_back(vertex);
+  }
+
+  Index size() const { return count(keys_); }
+  const Key &key(Index number) const { return *keys_[number]; }
+  Array<Index> &numbers() { return numbers_; }
+  Array<Index> &members() { return members_; }
+
+ private:
+  std::unordered_map<Key, Index, HashOfList> known_;
+  List<const Key *> keys_;
+  Array<Index> numbers_;  // by vertex, or -1
+  Array<Index> members_;  // the vertices that have a key
+};
+
+/// Collective. Gives keys to the ghosts that border this rank's leaves.
+void share_keys(const Pattern &pattern, const Tree &tree, KeyTable &table) {
+  const Transfer &halo = pattern.halo();
+  const Key none;
+  Mail outgoing;
+  for (const auto &[peer, rows] : halo.sources()) {
+    const Code first = tree.first_leaf(peer);
+    const auto is_theirs = [&](Code leaf) { return common_level(leaf, first) <= tree.rank_level(); };
+    for (const Index row : rows) {
+      const Key &key = table.numbers()[row] >= 0 ? table.key(table.numbers()[row]) : none;
+      outgoing[peer].write_list(std::any_of(key.begin(), key.end(), is_theirs) ? key : none);
+    }
+  }
+  Mail incoming = pattern.comm().exchange(std::move(outgoing));
+  for (const auto &[peer, ghosts] : halo.targets()) {
+    for (const Index ghost : ghosts) {
+      const Key key = incoming[peer].read_list<Code>();
+      if (!key.empty()) table.assign(ghost, key);
+    }
+  }
+}
+
+/// A counting sort of the members by their keys.
+Groups assign_slots(const Pattern &pattern, KeyTable &table) {
+  Array<Index> &members = table.members();
+  const auto by_row = [&](Index a, Index b) { return pattern.global(a) < pattern.global(b); };
+  if (!std::is_sorted(members.begin(), members.end(), by_row)) std::stable_sort(members.begin(), members.end(), by_row);
+  List<Index> order(table.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return table.key(a) < table.key(b); });
+
+  Groups groups{{}, Array<Index>(members.size()), std::move(table.numbers())};
+  List<Index> next_slot(table.size(), 0);
+  for (const Index vertex : members) ++next_slot[groups.vertex_to_slot[vertex]];
+  Index slots = 0;
+  groups.list.reserve(order.size());
+  for (const Index number : order) {
+    groups.list.push_back({table.key(number), slots, next_slot[number]});
+    slots += std::exchange(next_slot[number], slots);
+  }
+  for (const Index vertex : members) {
+    Index &place = groups.vertex_to_slot[vertex];
+    place = next_slot[place]++;
+    groups.slot_to_vertex[place] = vertex;
+  }
+  return groups;
+}
+
+}  // namespace
+
+Groups form_groups(const Pattern &pattern, const Tree &tree, const Separators &separators,
+                   const std::vector<Index> &dense_interiors) {
+  KeyTable table(pattern.vertices());
+  KeyFinder finder(pattern, tree, separators);
+  for (Index row = 0, rows = pattern.rows(); row < rows; ++row) {
+    if (separators.is_separator[row] != 0) table.assign(row, finder.find(row));
+  }
+  for (const Index row : dense_interiors) {
+    PHIF_ASSERT(separators.is_separator[row] == 0);
+    table.assign(row, {separators.leaves[row]});
+  }
+  share_keys(pattern, tree, table);
+  return assign_slots(pattern, table);
+}
+
+}  // namespace phif

@@ -1,0 +1,69 @@
+// The tuned constants of the plan. Flops are those of an exact factor; "the meshes" are linear elements on 500,000
+// points of a disc and on 150,000 of a ball. Times are from one Zen 5 core.
+#pragma once
+
+#include "base/types.hpp"
+
+namespace phif {
+
+// Rows in a leaf.
+constexpr double kGridLeaf = 512;
+constexpr double kGraphLeaf = 256;
+
+// A hub has this many entries, and this many times the mean. Cubic elements in 3D reach 5 times the mean.
+constexpr double kLeastHubDegree = 100;
+constexpr double kHubOverMean = 10;
+
+// Recognizing a grid. These are limits, not optima: a shorter first axis is taken for the components of a point.
+constexpr Index kSampledRows = 512;
+constexpr Index kWidestStencil = 3;
+constexpr Index kShortestAxis = 9;
+constexpr Index kMostComponents = 32;
+
+// Vertices in an aggregate, while they weigh less than kFineWeight rows and after that. On the meshes, 4 throughout
+// gives a third more flops in 2D. 12 at first gives 7% more in 3D, and 4 at first takes up to a quarter longer.
+constexpr double kFineAggregate = 8;
+constexpr double kCoarseAggregate = 2;
+constexpr double kFineWeight = 4;
+
+// A leaf is cut on the coarsest graph on which it has this many vertices; from 32 to 150 the flops stay within 3%.
+// It gets a try for every kRowsPerTry rows in a vertex. A single try gives 10% more flops in 2D.
+constexpr Index kLeastCutVertices = 40;
+constexpr Index kRowsPerTry = 32;
+constexpr Index kMostTries = 8;
+
+// Halves of 60 and 40% make a separator count 4% more per unit of stiffness. From 2 to 6 the flops stay within 2%.
+constexpr double kCellStiffness = 4;
+
+/// A pass gives up after `patience` fruitless moves per vertex of the separator.
+struct Effort {
+  int passes;
+  double patience;
+};
+
+// Large cells are few, and hold the flops: a patience of 1 there gives 4% more. On small ones, more passes gain
+// nothing.
+constexpr Index kLargeCell = 10000;
+constexpr Effort kEffortOnLargeCell{6, 2};
+constexpr Effort kEffortOnSmallCell{2, 0.5};
+constexpr Index kLeastUphillMoves = 10;
+constexpr Index kMostUphillMoves = 1000;
+
+// Minimum degree is tried beyond either limit. Separator^3 / (entries per row x cell^2) is 0.14 on a 7-point grid, and
+// above 5 on power laws. The mean square of the degrees over their squared mean is 1 on a grid.
+constexpr double kMeshSeparators = 0.3;
+constexpr double kMeshDegreeSpread = 1.7;
+// It is taken if its core is small, or costs no more than the dissection would: core^3 / 3 against 4 separator^3.
+constexpr double kCheapCore = 500;
+constexpr double kCoreOverSeparator = 2.3;
+
+// The core begins where a column has one entry in kCoreDensity, within these limits. Adding a leaf's Schur complement
+// to the core then costs about as much as one more row of the core.
+constexpr Index kCoreDensity = 8;
+constexpr Index kLeastCoreDegree = 32;
+constexpr Index kMostSparseDegree = 1000;
+constexpr Index kLargestSubtree = 1024;
+constexpr Index kJoinedBoundary = 64;  // subtrees share a leaf up to this boundary, whose square is its cost
+constexpr Index kCoreBlock = 256;
+
+}  // namespace phif
