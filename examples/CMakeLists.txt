@@ -33,6 +33,7 @@ phif_add_example(phif-parabolic parabolic.cpp)
 phif_add_example(phif-plate plate.cpp)
 phif_add_example(phif-moving-inclusion moving_inclusion.cpp)
 phif_add_example(phif-pattern pattern.cpp)
+phif_add_example(phif-stirred stirred.cpp)
 phif_add_example(phif-random-field random_field.cpp)
 
 # `make bench` and `make paper` need their driver in a build without tests.

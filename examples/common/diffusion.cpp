@@ -11,6 +11,15 @@ struct Row {
   PetscInt length;
 };
 
+// The speed at which a vortex of strength one enters the cell of p through a face.
+PetscReal inflow(const Grid &grid, const Point &p, int axis, int direction) {
+  if (axis > 1) return 0;
+  const PetscReal along = grid.fraction(axis, p[axis]) + 0.5 * direction / grid.intervals(axis);
+  const PetscReal across = grid.fraction(1 - axis, p[1 - axis]);
+  const PetscReal velocity = (axis == 0 ? 1 : -1) * std::sin(PETSC_PI * along) * std::cos(PETSC_PI * across);
+  return std::max<PetscReal>(-direction * velocity, 0);
+}
+
 // `a` holds the coefficient over the box `ghosted`.
 Row diffusion_row(const Grid &grid, const Diffusion &form, const Box &ghosted, const PetscScalar *a, const Point &p,
                   PetscInt component) {
@@ -29,7 +38,8 @@ Row diffusion_row(const Grid &grid, const Diffusion &form, const Box &ghosted, c
       const PetscInt face_j = at_wall ? p[1] : (std::min(p[1], q[1]) + ny) % ny;
       const bool weak = (2 * face_j < ny) == (axis > 0);
       const PetscReal face = at_wall ? coefficient(p) : 2 / (1 / coefficient(p) + 1 / coefficient(q));
-      const PetscReal flux = form.scale * (weak ? form.anisotropy : 1) * face / PetscSqr(grid.spacing);
+      PetscReal flux = form.scale * (weak ? form.anisotropy : 1) * face / PetscSqr(grid.spacing);
+      if (form.vortex > 0) flux += form.scale * form.vortex * inflow(grid, p, axis, direction) / grid.spacing;
       row.values[0] += flux;
       if (at_wall) continue;
       row.columns[row.length] = stencil(q);

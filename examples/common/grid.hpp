@@ -78,6 +78,20 @@ PetscErrorCode fill(const Grid &grid, Vec v, Function value) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/// Sets every entry of y to the function of that entry of x.
+template <class Function>
+PetscErrorCode map_entries(Vec x, Vec y, Function function) {
+  PetscScalar *entries;
+  PetscInt size;
+  PetscFunctionBeginUser;
+  PetscCall(VecCopy(x, y));
+  PetscCall(VecGetLocalSize(y, &size));
+  PetscCall(VecGetArray(y, &entries));
+  for (PetscInt i = 0; i < size; ++i) entries[i] = function(entries[i]);
+  PetscCall(VecRestoreArray(y, &entries));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /// Creates a grid vector. Its name is that of its HDF5 dataset and its VTK array.
 PetscErrorCode create_vector(const Grid &grid, const char *name, OwnedVec &v);
 

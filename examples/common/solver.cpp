@@ -68,12 +68,14 @@ PetscErrorCode choose_solver(KSP ksp) {
 PetscErrorCode create_solver(const Grid &grid, Mat A, OwnedKSP &ksp) {
   PetscFunctionBeginUser;
   PetscCall(KSPCreate(PETSC_COMM_WORLD, ksp.out()));
-  PetscCall(KSPSetDM(ksp, grid.dm));
+  if (grid.dm) {
+    PetscCall(KSPSetDM(ksp, grid.dm));
 #if PETSC_VERSION_LT(3, 25, 0)
-  PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
+    PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
 #else
-  PetscCall(KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE));
+    PetscCall(KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE));
 #endif
+  }
   PetscCall(KSPSetOperators(ksp, A, A));
   PetscCall(choose_solver(ksp));
   PetscCall(KSPSetFromOptions(ksp));

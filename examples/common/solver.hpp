@@ -10,7 +10,7 @@ namespace examples {
 /// The paper's solver: CG with PHIF to a relative residual of 1e-12. Options can change all of it afterwards.
 PetscErrorCode choose_solver(KSP ksp);
 
-/// Creates that solver for A, shows it the grid, and reads its options.
+/// Creates that solver for A, shows it the grid if that has been created, and reads its options.
 PetscErrorCode create_solver(const Grid &grid, Mat A, OwnedKSP &ksp);
 
 /// The solver's PC if it is PHIF, else null.

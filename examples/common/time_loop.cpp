@@ -19,6 +19,7 @@ struct Loop {
   PetscInt startup_steps = 0, show_every = 1, save_every = 0;
   std::string solution_path{}, levels_path{};
   double output_seconds = 0;
+  OwnedVec work{};  // for an implicit reaction
   Meter meter{};
 };
 
@@ -32,24 +33,34 @@ PetscErrorCode update_stiffness(Loop &loop, PetscReal t) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// f = du/dt + K u
+// f = du/dt + K u, less an implicit reaction
 PetscErrorCode implicit_part(TS /*ts*/, PetscReal t, Vec u, Vec u_dot, Vec f, void *context) {
   Loop &loop = *static_cast<Loop *>(context);
   PetscFunctionBeginUser;
   PetscCall(update_stiffness(loop, t));
   PetscCall(MatMultAdd(loop.equation.stiffness, u, u_dot, f));
+  if (loop.equation.reaction_slope) {
+    PetscCall(loop.equation.reaction(t, u, loop.work));
+    PetscCall(VecAXPY(f, -1, loop.work));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-// P = shift I + K. A matrix that is left untouched keeps its preconditioner, of whatever type.
-PetscErrorCode implicit_jacobian(TS /*ts*/, PetscReal t, Vec /*u*/, Vec /*u_dot*/, PetscReal shift, Mat J, Mat P,
+// P = shift I + K, less the slope of an implicit reaction.
+// A matrix that is left untouched keeps its preconditioner, of whatever type.
+PetscErrorCode implicit_jacobian(TS /*ts*/, PetscReal t, Vec u, Vec /*u_dot*/, PetscReal shift, Mat J, Mat P,
                                  void *context) {
   Loop &loop = *static_cast<Loop *>(context);
   PetscFunctionBeginUser;
   PetscCall(update_stiffness(loop, t));
-  if (shift != loop.jacobian_shift) {
+  if (shift != loop.jacobian_shift || loop.equation.reaction_slope) {
     PetscCall(MatCopy(loop.equation.stiffness, P, SAME_NONZERO_PATTERN));
     PetscCall(MatShift(P, shift));
+    if (loop.equation.reaction_slope) {
+      PetscCall(loop.equation.reaction_slope(u, loop.work));
+      PetscCall(VecScale(loop.work, -1));
+      PetscCall(MatDiagonalSet(P, loop.work, ADD_VALUES));
+    }
     loop.jacobian_shift = shift;
     loop.meter.expect_setup();
   }
@@ -63,7 +74,7 @@ PetscErrorCode implicit_jacobian(TS /*ts*/, PetscReal t, Vec /*u*/, Vec /*u_dot*
 // Set even where r = 0: without it, recent versions of ARKIMEX take the problem for fully implicit.
 PetscErrorCode explicit_part(TS /*ts*/, PetscReal t, Vec u, Vec r, void *context) {
   const Equation &equation = static_cast<Loop *>(context)->equation;
-  return equation.reaction ? equation.reaction(t, u, r) : VecZeroEntries(r);
+  return equation.reaction && !equation.reaction_slope ? equation.reaction(t, u, r) : VecZeroEntries(r);
 }
 
 PetscErrorCode show_and_save(TS /*ts*/, PetscInt step, PetscReal t, Vec u, void *context) {
@@ -97,15 +108,11 @@ PetscErrorCode read_options(Loop &loop) {
 }
 
 PetscErrorCode choose_scheme(TS ts, const Schedule &schedule, PetscReal spacing) {
-  SNES snes;
   TSAdapt adapt;
   PetscBool has_end_time, has_steps;
   PetscFunctionBeginUser;
   PetscCall(TSSetType(ts, schedule.arkimex ? TSARKIMEX : TSCN));
   if (schedule.arkimex) PetscCall(TSARKIMEXSetType(ts, schedule.arkimex));
-  // One linear solve with a Jacobian that lacks r' is what makes the reaction explicit in TSCN.
-  PetscCall(TSGetSNES(ts, &snes));
-  PetscCall(SNESSetType(snes, SNESKSPONLY));
   // A new time step is a new matrix.
   PetscCall(TSGetAdapt(ts, &adapt));
   PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
@@ -115,6 +122,22 @@ PetscErrorCode choose_scheme(TS ts, const Schedule &schedule, PetscReal spacing)
   if (has_steps || !has_end_time) PetscCall(TSSetMaxSteps(ts, schedule.steps));
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP));
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode choose_solvers(TS ts, const Equation &equation, KSP &ksp) {
+  SNES snes;
+  PC pc;
+  PetscFunctionBeginUser;
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetKSP(snes, &ksp));
+  if (equation.reaction_slope) {
+    PetscCall(KSPGetPC(ksp, &pc));
+    PetscCall(PCSetType(pc, PCPHIF));
+  } else {  // One linear solve with a Jacobian that lacks r' is what makes the reaction explicit in TSCN.
+    PetscCall(SNESSetType(snes, SNESKSPONLY));
+    PetscCall(choose_solver(ksp));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -190,7 +213,6 @@ PetscErrorCode integrate(const Grid &grid, const Equation &equation, Schedule sc
   Loop loop{grid, equation};
   OwnedMat jacobian;
   OwnedTS ts;
-  SNES snes;
   KSP ksp;
   PC phif;
   PetscFunctionBeginUser;
@@ -198,6 +220,7 @@ PetscErrorCode integrate(const Grid &grid, const Equation &equation, Schedule sc
   PetscCall(read_options(loop));
   loop.show_every = std::max<PetscInt>(schedule.steps / 10, 1);
 
+  if (equation.reaction_slope) PetscCall(VecDuplicate(u, loop.work.out()));
   PetscCall(update_stiffness(loop, 0));
   PetscCall(MatDuplicate(equation.stiffness, MAT_COPY_VALUES, jacobian.out()));
   PetscCall(TSCreate(PETSC_COMM_WORLD, ts.out()));
@@ -208,9 +231,7 @@ PetscErrorCode integrate(const Grid &grid, const Equation &equation, Schedule sc
   PetscCall(TSSetRHSFunction(ts, nullptr, explicit_part, &loop));
   PetscCall(TSMonitorSet(ts, show_and_save, &loop, nullptr));
   PetscCall(choose_scheme(ts, schedule, grid.spacing));
-  PetscCall(TSGetSNES(ts, &snes));
-  PetscCall(SNESGetKSP(snes, &ksp));
-  PetscCall(choose_solver(ksp));
+  PetscCall(choose_solvers(ts, equation, ksp));
   PetscCall(TSSetFromOptions(ts));
   PetscCall(TSSetUp(ts));
   PetscCall(loop.meter.attach(ksp));

@@ -1,4 +1,4 @@
-// Time stepping with TS: the linear term is implicit, the reaction explicit, and each stage is one linear solve.
+// Time stepping with TS: the linear term is implicit. Unless the reaction is too, each stage is one linear solve.
 #pragma once
 
 #include <functional>
@@ -7,13 +7,15 @@
 
 namespace examples {
 
-/// du/dt = -K(t) u + r(t, u), with K symmetric and positive semidefinite.
+/// du/dt = -K(t) u + r(t, u). With an explicit reaction, K must be symmetric and positive semidefinite.
 struct Equation {
   Mat stiffness = nullptr;
   /// Brings the values of `stiffness` to time t. Empty if they are constant.
   std::function<PetscErrorCode(PetscReal t)> update_stiffness;
   /// Writes r(t, u). Empty if there is none.
   std::function<PetscErrorCode(PetscReal t, Vec u, Vec r)> reaction;
+  /// Writes the diagonal dr/du, and so makes the reaction implicit. The solvers are then Newton's method and GMRES.
+  std::function<PetscErrorCode(Vec u, Vec slope)> reaction_slope;
 };
 
 struct Schedule {

@@ -7,7 +7,8 @@ target_compile_definitions(examples_test PRIVATE
   PHIF_PROGRAMS="$<TARGET_FILE_DIR:phif-parabolic>"
   PHIF_MPIEXEC="${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG}"
   PHIF_MPIEXEC_FLAGS="${mpiexec_flags}")
-add_dependencies(examples_test phif-bench phif-moving-inclusion phif-parabolic phif-pattern phif-plate phif-random-field)
+add_dependencies(examples_test phif-bench phif-moving-inclusion phif-parabolic phif-pattern phif-plate phif-random-field
+                 phif-stirred)
 phif_warnings(examples_test)
 
 foreach(suite TimeLoop Ranks Input Extensions)

@@ -72,6 +72,33 @@ TEST_F(Extensions, PatternIsSecondOrderInTimeWithOneFactorization) {
   EXPECT_LT(relative_error(solution(command + "-steps 2", 3), solution(command + "-steps 2")), 1e-10);
 }
 
+TEST_F(Extensions, StirredFrontIsSecondOrderInTime) {
+  constexpr int n = 24;
+  const Domain domain = cube(2, n, "neumann");
+  const Vector diffusivity(domain.size(), 1e-3);
+  const Vector start = domain.sample(
+      [](const Position &x) { return std::exp(-100 * (std::pow(x[0] - 0.5, 2) + std::pow(x[1] - 0.25, 2))); });
+  const Vector exact = runge_kutta(start, 0.5, 500, [&](double, const Vector &u) {
+    Vector rate = domain.diffuse(diffusivity, u);
+    for (int k = 0; k < n * n; ++k) rate[k] += 10 * u[k] * u[k] * (1 - u[k]);
+    const auto carry = [&](int from, int to, double velocity) {  // what leaves one cell enters the other
+      const double flux = n * velocity * u[velocity > 0 ? from : to];
+      rate[from] -= flux;
+      rate[to] += flux;
+    };
+    for (int face = 1; face < n; ++face)
+      for (int line = 0; line < n; ++line) {
+        const double velocity = std::sin(pi * face / n) * std::cos(pi * (line + 0.5) / n);
+        carry(line * n + face - 1, line * n + face, velocity);
+        carry((face - 1) * n + line, face * n + line, -velocity);
+      }
+    return rate;
+  });
+  const std::string command = "phif-stirred -n 24 -snes_max_it 4 -ts_max_time 0.5 -ts_dt ";
+  const double coarse = relative_error(solution(command + "0.025", 3), exact);
+  EXPECT_NEAR(std::log2(coarse / relative_error(solution(command + "0.0125"), exact)), 2, 0.1);
+}
+
 TEST_F(Extensions, RandomFieldsHaveTheSpectrumOfTheirPrecisionMatrix) {
   for (const int dim : {2, 3}) {
     const Domain domain = cube(dim, dim == 2 ? 40 : 12);
