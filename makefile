@@ -36,7 +36,7 @@ dist: all
 bench paper:
 	@scripts/setup.sh plots
 	@$(MAKE) all
-	$(IN_ENV) scripts/python-with.sh matplotlib test/bench/$@.py --build "$(BUILD)" $(ARGS)
+	$(IN_ENV) scripts/python-with.sh matplotlib,scipy test/bench/$@.py --build "$(BUILD)" $(ARGS)
 
 lint:
 	@scripts/setup.sh test lint

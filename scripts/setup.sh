@@ -50,7 +50,10 @@ survey() {
     want SciPy python3-scipy have_module scipy
     want Matplotlib python3-matplotlib have_module matplotlib
   fi
-  if asked_for plots; then need Matplotlib python3-matplotlib have_module matplotlib; fi
+  if asked_for plots; then
+    need SciPy python3-scipy have_module scipy
+    need Matplotlib python3-matplotlib have_module matplotlib
+  fi
   if asked_for lint; then
     for tool in clang-format clang-tidy flake8 mypy shellcheck; do need $tool $tool have $tool; done
   fi

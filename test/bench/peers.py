@@ -1,4 +1,4 @@
-"""The solvers that PHIF is compared with, each with the options that suit a diffusion problem under CG."""
+"""The solvers that PHIF is compared with, each with the options that suit a diffusion problem."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -20,6 +20,9 @@ PEERS = {
     "cholesky": Peer("-pc_type cholesky -pc_factor_mat_ordering_type nd"),
     "cholmod": Peer("-pc_type cholesky -pc_factor_mat_solver_type cholmod", "suitesparse"),
     "mumps": Peer("-pc_type cholesky -pc_factor_mat_solver_type mumps", "mumps"),
+    "ilu": Peer("-pc_type ilu"),
+    "umfpack": Peer("-pc_type lu -pc_factor_mat_solver_type umfpack", "suitesparse"),
+    "mumps-lu": Peer("-pc_type lu -pc_factor_mat_solver_type mumps", "mumps"),
     "gamg": Peer("-pc_type gamg"),
     "boomeramg": Peer("-pc_type hypre", "hypre"),
     "boomeramg-hmis": Peer("-pc_type hypre" + "".join(f" -pc_hypre_boomeramg_{k} {v}" for k, v in HMIS.items()),

@@ -17,10 +17,11 @@ Figures = dict[str, float]
 SETUP, STEP, TOTAL = "setup time (s)", "time per step (s)", "total time (s)"
 ITERATIONS, FACTOR, PEAK = "iterations per solve", "factor memory (MB)", "peak solver memory (MB)"
 
-# One thread per rank, for every solver. The rest lets Open MPI start in a container.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMPI_ALLOW_RUN_AS_ROOT": "1",
-               "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1",
-               "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
+# One thread per rank, for every solver: CHOLMOD asks for four by itself, which only the limit overrides.
+# The rest lets Open MPI start in a container.
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1",
+               "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+               "OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
 
 
 class RunFailed(Exception):
