@@ -48,3 +48,11 @@ file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/CMakeFiles/python)
 file(CREATE_LINK ${module_to_lib}/libphif.so ${PROJECT_BINARY_DIR}/CMakeFiles/python/libphif.so SYMBOLIC)
 install(FILES python/phif/__init__.py python/phif/py.typed ${PROJECT_BINARY_DIR}/CMakeFiles/python/libphif.so
         DESTINATION ${PHIF_INSTALL_PYTHONDIR}/phif)
+
+# The last line of an installation. The prefix is known only then.
+install(CODE "set(phif_libdir \"${CMAKE_INSTALL_LIBDIR}\")")
+install(CODE [[
+  get_filename_component(phif_prefix "${CMAKE_INSTALL_PREFIX}/" ABSOLUTE)
+  get_filename_component(phif_plugin "${phif_libdir}/libphif.so" ABSOLUTE BASE_DIR "${phif_prefix}")
+  message(STATUS "To offer -pc_type phif in every PETSc program, add to ~/.petscrc: -dll_append ${phif_plugin}")
+]])

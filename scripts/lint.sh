@@ -12,7 +12,7 @@ check() {
 }
 
 # files REGEX: the project's files whose names end in it.
-files() { find .ci cmake examples include python scripts src test -type f | grep -E "($1)\$" | sort; }
+files() { find .ci cmake examples include packaging python scripts src test -type f | grep -E "($1)\$" | sort; }
 
 # Each folder is checked by itself, because its scripts import one another by their bare names.
 check_types() {

@@ -11,6 +11,8 @@ phif_warnings(mismatched_host)
 
 phif_add_test(NAME install.setup LABELS install COMMAND ${here}/setup.sh)
 phif_add_test(NAME install.unsupported_petsc LABELS install COMMAND ${here}/unsupported_petsc.sh ${petsc_conf_header})
+phif_add_test(NAME install.petsc_builds LABELS install
+              COMMAND ${here}/petsc_builds.sh ${petsc_conf_header} ${MPI_C_COMPILER} ${PETSC_INCLUDE_DIRS})
 phif_add_test(NAME install.version_guard LABELS install
               COMMAND ${here}/version_guard.sh $<TARGET_FILE:mismatched_host> $<TARGET_FILE:phif>)
 
@@ -22,7 +24,8 @@ endif()
 phif_add_test(NAME install.prefix LABELS install
               COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
 phif_add_test(NAME install.remove LABELS install COMMAND ${CMAKE_COMMAND} -E rm -rf ${prefix})
-set_tests_properties(install.prefix PROPERTIES FIXTURES_SETUP installed)
+set_tests_properties(install.prefix PROPERTIES FIXTURES_SETUP installed
+                     PASS_REGULAR_EXPRESSION "~/.petscrc: -dll_append /[^\n]*/prefix/[^\n]*libphif.so\n$")
 set_tests_properties(install.remove PROPERTIES FIXTURES_CLEANUP installed)
 
 # Debian's petsc4py picks its PETSc by PETSC_DIR, as PETSc's makefiles do.
