@@ -21,6 +21,13 @@ expect_failure() { if "$@" >"$scratch/output" 2>&1; then fail "'$*' succeeded"; 
 # expect_output TEXT: the last command printed this, however it broke its lines.
 expect_output() { [[ $(tr -s ' \n' ' ' <"$scratch/output") == *"$1"* ]] || fail "the output lacks '$1'"; }
 
+# expect_one_line TEXT COMMAND...: the command fails, and prints no more than a line with this text.
+expect_one_line() {
+  expect_failure "${@:2}"
+  expect_output "$1"
+  [[ $(wc -l <"$scratch/output") == 1 ]] || fail "that is not one line"
+}
+
 # expect_solve MAX_ERROR COMMAND...: an example reaches this error in so few iterations that PHIF must be at work. It
 # reports them as "iterations N, error E"; the first such line counts.
 expect_solve() {

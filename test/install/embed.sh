@@ -46,9 +46,23 @@ case $1 in
     expect_solve 1e-8 "$python" python/compare_on_matrix.py a.mtx
     expect_output "icc setup"
     expect_output "gamg setup"
+    expect_solve 1e-8 "$python" python/compare_on_matrix.py -pc_phif_tol 0.000125 -ksp_view a.mtx
+    expect_output "tolerance 0.000125"
+    "$python" -c 'import scipy.sparse as s, python.compare_on_matrix as example
+s.save_npz("drift.npz", example.laplacian(60) + s.diags([-5.0, 5.0], [-1, 0], shape=(3600, 3600)))'
+    expect_success "$python" python/compare_on_matrix.py drift.npz
+    expect_output "ilu setup"
+    { printf '\xef\xbb\xbf' && sed 's/$/\r/' a.mtx; } | gzip >WINDOWS.MTX.GZ
+    expect_solve 1e-8 "$python" python/compare_on_matrix.py WINDOWS.MTX.GZ
+
     head -n 100 a.mtx >truncated.mtx
-    expect_failure "$python" python/compare_on_matrix.py truncated.mtx
-    expect_output "cannot read a matrix from truncated.mtx"
+    sed '9s/ [^ ]*$/ 1,5/' a.mtx >comma.mtx
+    sed '9s/ [^ ]*$/ nan/' a.mtx >nan.mtx
+    expect_one_line "from truncated.mtx: it has 97 entries" "$python" python/compare_on_matrix.py truncated.mtx
+    expect_one_line "line 9 is not an entry" "$python" python/compare_on_matrix.py comma.mtx
+    expect_one_line "NaN or infinite" "$python" python/compare_on_matrix.py nan.mtx
+    expect_one_line "No such file" "$python" python/compare_on_matrix.py none.mtx
+    expect_one_line "bad option" "$python" python/compare_on_matrix.py a.mtx -pc_phif_tol tight
     ;;
   fenicsx)
     python_with petsc4py,dolfinx,scipy
