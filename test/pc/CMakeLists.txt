@@ -31,7 +31,7 @@ endforeach()
 foreach(ranks 1 2)
   add_test(NAME pc.full-size.${ranks} CONFIGURATIONS slow
            COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS} $<TARGET_FILE:phif-pc-tests>
-                   --gtest_filter=Iterations.*:Resources.*:Properties.*:General.*:Answers.*:DirectSolver.* -full_size)
+                   --gtest_filter=Iterations.*:Resources.*:Properties.*:General.*:Singular.*:Answers.*:DirectSolver.* -full_size)
   set_tests_properties(pc.full-size.${ranks} PROPERTIES
                        ENVIRONMENT "${PHIF_TEST_ENVIRONMENT}" LABELS slow PROCESSORS ${ranks} TIMEOUT 3600)
 endforeach()

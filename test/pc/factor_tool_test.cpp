@@ -36,7 +36,7 @@ TEST(FactorAsTool, ErrorOfAnExactFactorIsRoundOff) {
 TEST(FactorAsTool, ViewErrorPrintsTheEstimateAfterEachFactorization) {
   Problem problem = diffusion({30, 30});
   System system(problem);
-  Solver solver(system, kRough + " -pc_phif_view_error");
+  Solver solver(system, kRough + kNeverStale + " -pc_phif_view_error");
   const auto printed_errors = [&] {
     system.assemble(problem);
     return matches(printed_on(stdout, [&] { solver.solve(problem.rhs); }), "[0-9]\\.[0-9][-+e0-9]*");

@@ -242,7 +242,7 @@ TEST(Matrices, BlockAndSymmetricFormats) {
         layout.matrix_type = type;
         Problem problem = random_couplings(grid);
         System system(problem, layout);
-        Solver solver(system, kSmallCells + tolerance(1e-7));
+        Solver solver(system, kSmallCells);
         EXPECT_TRUE(solves(solver, problem, 2)) << layout.description();
         problem = random_couplings(grid, 2);
         system.assemble(problem);

@@ -46,3 +46,24 @@ TEST(Reports, EventsCountPlansFactorizationsAndApplications) {
   EXPECT_LT(flops_per_apply, 5 * stored_numbers);
   EXPECT_GT((logged("PCPHIFFactor") - factor).flops / 2, flops_per_apply);
 }
+
+TEST(Reports, InfoGivesEachDecision) {
+  const AsLargeVolume volume;
+  Problem problem = diffusion({10, 9, 11});
+  System system(problem);
+  Solver solver(system);
+  const auto said_after_shift = [&](double amount) {
+    problem.shift(amount);
+    system.assemble(problem);
+    ok(PetscInfoAllow(PETSC_TRUE));
+    const std::string printed = printed_on(stdout, [&] { solver.solve(problem.rhs); });
+    ok(PetscInfoAllow(PETSC_FALSE));
+    std::string said;
+    for (const std::string &line : matches(printed, "^.*<pc[:>].*$"))
+      if (!contains(line, "PCSetUp()")) said += line + "\n";
+    return said;
+  };
+  const std::string first = said_after_shift(0), kept = said_after_shift(1e-6), jumped = said_after_shift(1e3);
+  for (const std::string &said : {first, kept, jumped}) EXPECT_NE(said, "");
+  EXPECT_NE(kept, jumped);
+}

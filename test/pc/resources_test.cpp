@@ -24,7 +24,7 @@ void expect_flat_memory(int cycles, const std::function<void(int)> &cycle) {
 TEST(Resources, RepeatedSetUpsKeepMemoryFlat) {
   const int cycles = scaled(100, 5000);
   const System system(diffusion({20, 20}));
-  Solver solver(system, kLoose);
+  Solver solver(system, kLoose + kNeverStale);
   expect_flat_memory(cycles, [&](int) {
     ok(MatShift(system.matrix(), 1e-3));
     solver.set_up();

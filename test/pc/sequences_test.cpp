@@ -151,7 +151,7 @@ TEST(Sequences, AnEasyMatrixThatTurnsHard) {
   const auto sequence = [](const Grid &grid, int step) {
     return implicit_step(diffusion(grid), (step < 6 ? 1e-3 : 1e2) * std::pow(1.5, step % 6));
   };
-  EXPECT_FALSE(contains(history_of(sequence, 1, kBlock, "").view, "incomplete"));
+  EXPECT_TRUE(contains(history_of(sequence, 3, kBlock, "").view, "incomplete"));
   EXPECT_FALSE(contains(history_of(sequence, 8, kBlock, "").view, "incomplete"));
   expect_handled(sequence, 8, 8);
 }
@@ -210,9 +210,14 @@ TEST(Sequences, TheLogDeterminantIsThatOfTheLatestMatrix) {
   EXPECT_NEAR(solver.get(PCPHIFGetLogDeterminant), log_determinant(problem.dense()), 1e-3);
 }
 
-TEST(Sequences, AToleranceOrAPrecisionAloneMeansAFreshFactor) {
-  for (const char *choice : {"-pc_phif_tol 1e-3", "-pc_phif_precision single", "-pc_phif_precision double"})
-    EXPECT_EQ(history_of(slowly_growing_step, 5, kSheet, choice).factorizations, 5) << choice;
+TEST(Sequences, ZeroToleranceMeansAFreshFactor) {
+  EXPECT_EQ(history_of(slowly_growing_step, 5, kSheet, kExact).factorizations, 5);
+}
+
+TEST(Sequences, TheUsersToleranceAndPrecisionHoldThroughEveryFactorization) {
+  const History history = history_of(jumping_step, 10, kSheet, "-pc_phif_tol 0.00125 -pc_phif_precision single");
+  EXPECT_LE(history.largest_error(), 1e-9);
+  for (const char *part : {"0.00125", "single"}) EXPECT_TRUE(contains(history.view, part));
 }
 
 TEST(Sequences, TheUsersRefactorToleranceDecidesAlone) {

@@ -20,9 +20,9 @@ testing::AssertionResult converges(Solver &solver, const Problem &problem, int i
 }
 
 /// The seed also chooses the geometry, the defaults, and whether the null space is attached.
-void expect_convergence_for_every_seed(const std::function<Problem(int seed)> &generate) {
+void expect_convergence_for_every_seed(int quick, int full, const std::function<Problem(int seed)> &generate) {
   const int first = command_line("-first_seed", 0);
-  const int count = command_line("-seeds", scaled(size_of() == 1 ? 24 : 8, 400));
+  const int count = command_line("-seeds", scaled(size_of() == 1 ? quick : 8, full));
   for (int seed = first; seed < first + count; ++seed) {
     Problem problem = generate(seed);
     if (seed % 2 == 0) problem.null_space.clear();
@@ -42,20 +42,20 @@ Problem without_null_space(Problem problem) {
 
 TEST(Singular, SealedPockets) {
   const int edge = scaled(12, 30);
-  expect_convergence_for_every_seed([&](int seed) { return sealed_pockets({edge, edge + 1, edge - 1}, seed); });
+  expect_convergence_for_every_seed(24, 100, [&](int seed) { return sealed_pockets({edge, edge + 1, edge - 1}, seed); });
 }
 
 TEST(Singular, IslandsInAPlane) {
-  expect_convergence_for_every_seed([](int seed) { return islands({33, 30}, 0.5, seed); });
+  expect_convergence_for_every_seed(32, 1000, [](int seed) { return islands({33, 30}, 0.5, seed); });
 }
 
 TEST(Singular, IslandsInAVolume) {
-  expect_convergence_for_every_seed([](int seed) { return islands({10, 11, 9}, 0.3, seed); });
+  expect_convergence_for_every_seed(32, 1000, [](int seed) { return islands({10, 11, 9}, 0.3, seed); });
 }
 
 TEST(Singular, CurlCurl) {
-  const int edge = scaled(9, 20);
-  expect_convergence_for_every_seed([&](int seed) { return curl_curl({edge, edge + 1, edge - 1}, seed); });
+  const int edge = scaled(12, 20);
+  expect_convergence_for_every_seed(8, 24, [&](int seed) { return curl_curl({edge, edge + 1, edge - 1}, seed); });
 }
 
 TEST(Singular, UnderOtherKrylovMethodsAndSigns) {

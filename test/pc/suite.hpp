@@ -26,6 +26,7 @@ inline const std::string kGmres = " -ksp_type gmres -ksp_gmres_restart 100 -ksp_
 inline const std::string kResidualNorm = " -ksp_norm_type unpreconditioned";
 
 inline const std::string kPreonly = " -ksp_type preonly";
+inline const std::string kNeverStale = " -pc_phif_refactor_tol 1e-11";
 inline const std::string kCholesky = " -pc_phif_factorization cholesky";
 inline const std::string kLu = " -pc_phif_factorization lu";
 

@@ -99,10 +99,10 @@ TEST(TimeStepping, HundredStepsMatchTheSchemeWithOneFactorization) {
   }
 }
 
-TEST(TimeStepping, WithAChosenToleranceANewTimeStepIsOneMoreFactorization) {
+TEST(TimeStepping, WithARefactorToleranceANewTimeStepIsOneMoreFactorization) {
   const Problem stiffness = diffusion({27, 22});
   const Vector start = initial_state(stiffness.grid);
-  Stepper stepper(stiffness, kSmallCells + tolerance(1e-7));
+  Stepper stepper(stiffness, kSmallCells + kNeverStale);
   stepper.advance(start, 0.25, 4);
   EXPECT_LE(relative_error(stepper.advance(start, 0.5, 4), advance_directly(stiffness, start, 0.5, 4)), 1e-10);
   EXPECT_EQ(stepper.counts(), SetUpCounts(2, 6));
