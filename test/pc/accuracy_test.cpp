@@ -76,7 +76,7 @@ TEST(OneRank, InverseIsSymmetricPositiveAtEveryTolerance) {
 
 TEST(Accuracy, InverseIsSymmetricPositiveOnRandomVectors) {
   for (const Grid &grid : {kPlane, kSolid})
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
       const System system(diffusion(grid), geometry);
       const Vector x = Random(1).vector(grid.rows()), y = Random(2).vector(grid.rows());
       for (const double value : {0.9, 0.1, 1e-3}) {

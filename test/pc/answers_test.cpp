@@ -43,7 +43,7 @@ TEST_F(Answers, Preonly) {
   with_fixed_rows.fix_boundary_rows(1);
   for (const Problem &kind : {problem, with_fixed_rows, diffusion(grid, Boundary::free), helmholtz(grid, 1.3),
                               transport(grid, Flow::vortex, Scheme::central, 10)})
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
       const System other(kind, geometry);
       Solver solver(other, kPreonly);
       EXPECT_TRUE(recovers(solver, kind, 1, 1e-8)) << "; " << Layout(geometry).description();

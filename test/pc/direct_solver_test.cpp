@@ -50,7 +50,7 @@ class Factored {
 
 void expect_round_off(const Problem &problem, const std::string &type) {
   const AsLargeVolume volume(problem.grid.dim == 3);
-  for (const Layout layout : {Geometry::dmda, Geometry::none}) {
+  for (const Layout layout : {Geometry::dmda, Geometry::hidden}) {
     const System system(problem, layout);
     const Vector rhs = problem.multiply(known_solution(problem));
     const Solution solution = Solver(system, package(type)).solve(rhs);
@@ -110,7 +110,7 @@ TEST(DirectSolver, EveryEntryIsExactInThePlaneHoweverSmall) {
   problem.rhs[0] = 1;
   const Vector reference = Direct(problem).solve(problem.rhs);
   ASSERT_LT(reference.back(), 1e-60);
-  for (const auto &[geometry, type] : {std::pair{Geometry::dmda, "cholesky"}, {Geometry::none, "lu"}}) {
+  for (const auto &[geometry, type] : {std::pair{Geometry::dmda, "cholesky"}, {Geometry::hidden, "lu"}}) {
     const System system(problem, geometry);
     const Vector x = Solver(system, package(type)).solve(problem.rhs).x;
     int wrong = 0;

@@ -58,7 +58,7 @@ TEST(FactorAsTool, ServesAsADirectSolver) {
 TEST(FactorAsTool, LogDeterminantAtZeroToleranceIsTheMatrixs) {
   for (const Problem &problem :
        {diffusion({200}), diffusion({19, 17}), elasticity({5, 4, 5}), scaled_with_dirichlet_rows()})
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
       const System system(problem, geometry);
       EXPECT_NEAR(Solver(system, kExact + kSmallCells).get(PCPHIFGetLogDeterminant), log_determinant(problem.dense()),
                   1e-9)
@@ -84,7 +84,7 @@ TEST(FactorAsTool, BytesAreThoseOfNestedDissection) {
 }
 
 TEST(FactorAsTool, EliminationLevelsDescribeADissection) {
-  for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+  for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
     const Problem problem = diffusion({63, 50});
     const System system(problem, geometry);
     const Vector levels = Solver(system, kExact + kSmallCells).elimination_levels();

@@ -11,7 +11,7 @@ class Failures : public testing::Test {
 
   /// Runs sound, flawed, flawed and sound again through one solver. `located` asks for the row and its grid point.
   void expect_failure_and_recovery(PCFailedReason reason, const std::string &cause, bool located) const {
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none})
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden})
       for (const std::string &options : {std::string(), kLoose}) {
         System system(sound, geometry);
         SCOPED_TRACE(Layout(geometry).description() + options);

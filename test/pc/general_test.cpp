@@ -19,7 +19,8 @@ void expect_fifteen_iterations(const Generator &generate, const std::string &var
   for (const Grid &grid : grids_for(generate({4, 4}).grid.dof)) {
     const Problem problem = generate(grid);
     const AsLargeVolume volume(grid.dim == 3 && scaled(1, 0) == 1);
-    for (const Layout layout : {Geometry::dmda, Geometry::none}) {
+    for (const Layout layout : {Geometry::dmda, Geometry::none, Geometry::hidden}) {
+      if (layout.geometry == Geometry::none && scaled(1, 0) == 1) continue;
       const System system(problem, layout);
       Solver solver(system, kPlainGmres);
       EXPECT_TRUE(recovers(solver, problem, 15)) << "; " << layout.description() << "; " << variant;
@@ -141,7 +142,7 @@ TEST(General, EquationsInRandomOrder) {
 
 TEST(GeneralFactor, ZeroToleranceIsTheDenseInverse) {
   for (const Problem &problem : small_general_problems())
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
       const System system(problem, geometry);
       Solver solver(system, kPlainGmres + kExact + kSmallCells);
       const Dense reference = inverse(problem.dense());
@@ -289,7 +290,7 @@ TEST(GeneralFactor, AnInconsistentSystemNeverConverges) {
     problem.null_space.clear();
     const Vector rhs = Random(1).vector(problem.size(), 0, 1);
     const AsLargeVolume volume(problem.grid.dim == 3);
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none})
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden})
       for (const std::string &method : {kPlainGmres, kPreonly, std::string(" -ksp_type bcgs")}) {
         const System system(problem, geometry);
         Solution solution;

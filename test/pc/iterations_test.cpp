@@ -84,7 +84,7 @@ TEST(Iterations, HidingTheGridCostsAtMostTwo) {
     const Problem problem = crank_nicolson(diffusion(grid, bumps(grid)), usual_step(grid));
     const std::string options = " -ksp_rtol 1e-12";
     const double with_grid = mean_iterations("heat", problem, 3, options);
-    EXPECT_LE(mean_iterations("heat, grid hidden", problem, 3, options, Geometry::none), with_grid + 2);
+    EXPECT_LE(mean_iterations("heat, grid hidden", problem, 3, options, Geometry::hidden), with_grid + 2);
   }
 }
 

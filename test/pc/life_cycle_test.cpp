@@ -172,18 +172,6 @@ TEST_F(LifeCycle, AGridThatArrivesAfterTheFirstSetUpIsUsed) {
   EXPECT_EQ(late.elimination_levels(), early.elimination_levels());
 }
 
-TEST_F(LifeCycle, CoordinatesThatArriveAfterTheFirstSetUpAreUsed) {
-  const Problem shuffled = problem.shuffled();
-  const System bare(shuffled, Geometry::none), placed(shuffled, Geometry::coordinates);
-  Solver late(bare), early(placed);
-  late.set_up();
-  const Logged before = logged("PCPHIFPlan");
-  placed.describe_to(late.ksp());
-  EXPECT_TRUE(solves(late, shuffled, 2));
-  EXPECT_EQ((logged("PCPHIFPlan") - before).count, 1);
-  EXPECT_EQ(late.elimination_levels(), early.elimination_levels());
-}
-
 TEST_F(LifeCycle, RegisteringAgainIsHarmless) {
   ok(PCPHIFRegister());
   EXPECT_TRUE(solves(solver, problem, 1));

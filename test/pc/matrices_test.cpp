@@ -156,7 +156,7 @@ TEST(Matrices, NearlySingularIsNotTakenForSingular) {
 
 TEST(Matrices, RowScalingCostsNoIterations) {
   for (const Grid &grid : kGrids)
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
       Problem problem = diffusion(grid);
       const System symmetric(problem, geometry);
       const auto iterations = static_cast<int>(Solver(symmetric, kLoose).solve(problem.rhs).iterations);
@@ -199,7 +199,7 @@ TEST(Matrices, CholeskyOfANonsymmetricMatrixIsThatOfItsSymmetricPart) {
   Problem expected = symmetric;
   problem.rows[far][lone] = -0.01;
   expected.rows[far][lone] = expected.rows[lone][far] = -0.005;
-  for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+  for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
     const System system(problem, geometry);
     Vector x;
     printed_on(stderr, [&] { x = Solver(system, kExact + kCholesky).apply(problem.rhs); });
@@ -238,7 +238,7 @@ TEST(Matrices, RoundOffAsymmetryPassesQuietly) {
 TEST(Matrices, BlockAndSymmetricFormats) {
   for (const Grid &grid : {Grid{30, 27}, Grid{19, 16}.with_dof(3), Grid{6, 7, 8}.with_dof(2)})
     for (const MatType type : {MATBAIJ, MATSBAIJ})
-      for (Layout layout : {Geometry::dmda, Geometry::none}) {
+      for (Layout layout : {Geometry::dmda, Geometry::hidden}) {
         layout.matrix_type = type;
         Problem problem = random_couplings(grid);
         System system(problem, layout);
@@ -261,7 +261,7 @@ TEST(Matrices, StoredZerosCostNothing) {
 }
 
 TEST(Matrices, AStoredZeroThatBecomesNonzeroIsSeen) {
-  for (const Geometry geometry : {Geometry::dmda, Geometry::none})
+  for (const Geometry geometry : {Geometry::dmda, Geometry::hidden})
     for (const char *keeping : {"", " -pc_phif_refactor_tol 1e-3"}) {
       Problem problem = diffusion(kGrids[0]);
       problem.grid = problem.grid.with_box().with_width(2);

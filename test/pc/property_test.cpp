@@ -41,8 +41,7 @@ Grid random_grid(Random &random, int dim, const Point &parts, int unknowns) {
 
 Layout random_layout(Random &random, const Grid &grid, const Point &parts, MPI_Comm comm) {
   Layout layout(
-      pick(random, {Geometry::dmda, Geometry::dmda, Geometry::dmda_on_matrix, Geometry::none, Geometry::coordinates}),
-      comm);
+      pick(random, {Geometry::dmda, Geometry::dmda, Geometry::dmda_on_matrix, Geometry::none, Geometry::hidden}), comm);
   if (layout.has_dmda())
     for (int axis = 0; axis < grid.dim; ++axis)
       layout.shares[axis] = random_shares(random, grid.size[axis], parts[axis], grid.width);

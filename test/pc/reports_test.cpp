@@ -52,6 +52,7 @@ TEST(Reports, InfoGivesEachDecision) {
   Problem problem = diffusion({10, 9, 11});
   System system(problem);
   Solver solver(system);
+  ok(PetscInfoSetFile(nullptr, "w"));
   const auto said_after_shift = [&](double amount) {
     problem.shift(amount);
     system.assemble(problem);

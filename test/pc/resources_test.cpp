@@ -37,7 +37,7 @@ TEST(Resources, CreateAndDestroyCyclesLeakNothing) {
   const long before = live_communicators();
   expect_flat_memory(scaled(20, 3000), [&](int cycle) {
     const SubCommunicator comm(0);
-    const System system(problem, {cycle % 2 == 0 ? Geometry::dmda : Geometry::none, comm});
+    const System system(problem, {cycle % 2 == 0 ? Geometry::dmda : Geometry::hidden, comm});
     Solver solver(system, kSmallCells);
     solver.apply(problem.rhs);
     if (cycle % 3 == 0) ok(PCReset(solver.pc()));
@@ -104,7 +104,7 @@ TEST(Resources, NoFloatingPointExceptionIsRaised) {
   decaying.shift(100);
   for (const Problem &problem : {transport({331, 5}, Flow::uniform, Scheme::upwind, 10), decaying,
                                  diffusion({10, 9, 11}, Boundary::free), staggered_stokes({9, 8}, Boundary::free)})
-    for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+    for (const Geometry geometry : {Geometry::dmda, Geometry::hidden}) {
       const System system(problem, geometry);
       Solver solver(system, kGmres);
       std::feclearexcept(FE_ALL_EXCEPT);

@@ -42,7 +42,7 @@ const Grid kSheet{41, 36}, kBlock{11, 12, 10};
 /// A fresh factor makes the preconditioned residual a measure of the error. With a stale one it must stay so.
 void expect_handled(const Sequence &sequence, int steps, int most_factorizations, const std::string &method = "") {
   for (const Grid &grid : {kSheet, kBlock})
-    for (const auto &[rtol, geometry] : {std::pair{1e-5, Geometry::none}, {1e-10, Geometry::dmda}}) {
+    for (const auto &[rtol, geometry] : {std::pair{1e-5, Geometry::hidden}, {1e-10, Geometry::dmda}}) {
       const History history = history_of(sequence, steps, grid, method + " -ksp_rtol " + to_text(rtol), geometry);
       SCOPED_TRACE(grid.description() + ", rtol " + to_text(rtol) + ", iterations " +
                    testing::PrintToString(history.iterations));

@@ -27,7 +27,7 @@ void expect_convergence_for_every_seed(int quick, int full, const std::function<
     Problem problem = generate(seed);
     if (seed % 2 == 0) problem.null_space.clear();
     const AsLargeVolume volume(seed / 2 % 2 == 1);
-    const System system(problem, seed / 4 % 2 == 0 ? Geometry::dmda : Geometry::none);
+    const System system(problem, seed / 4 % 2 == 0 ? Geometry::dmda : Geometry::hidden);
     Solver solver(system);
     EXPECT_TRUE(converges(solver, problem, 20)) << "-first_seed " << seed << " -seeds 1";
   }
@@ -42,7 +42,9 @@ Problem without_null_space(Problem problem) {
 
 TEST(Singular, SealedPockets) {
   const int edge = scaled(12, 30);
-  expect_convergence_for_every_seed(24, 100, [&](int seed) { return sealed_pockets({edge, edge + 1, edge - 1}, seed); });
+  expect_convergence_for_every_seed(24, 100, [&](int seed) {
+    return sealed_pockets({edge, edge + 1, edge - 1}, seed);
+  });
 }
 
 TEST(Singular, IslandsInAPlane) {
@@ -75,7 +77,7 @@ TEST(Singular, AnInconsistentSystemNeverConverges) {
     problem.rhs = Random(1).vector(problem.size(), 0, 1);
     for (int row = 0; row < problem.size(); ++row)
       if (problem.rows[row].empty()) problem.rhs[row] = 0;
-    const System system(without_null_space(problem), ++variant % 2 == 0 ? Geometry::dmda : Geometry::none);
+    const System system(without_null_space(problem), ++variant % 2 == 0 ? Geometry::dmda : Geometry::hidden);
     for (const bool large : {false, true})
       for (const char *method : {"cg", "gmres", "bcgs", "preonly"}) {
         const AsLargeVolume volume(large);
@@ -93,7 +95,7 @@ TEST(Singular, AnEmptyRowIsNamedOnlyWhileItHasARightHandSide) {
   const int row = problem.grid.node({27, 25, 0});
   problem.rows[row].clear();
   for (auto &other : problem.rows) other.erase(row);
-  for (const Geometry geometry : {Geometry::dmda, Geometry::none})
+  for (const Geometry geometry : {Geometry::dmda, Geometry::hidden})
     for (const std::string &method : {std::string(), kGmres, kPreonly}) {
       const System system(problem, geometry);
       Solver solver(system, method);

@@ -54,7 +54,7 @@ testing::AssertionResult recovers(Solver &solver, const Problem &problem, int it
 }
 
 void expect_solved_every_way(const Problem &problem, const std::string &options, int iterations, double error) {
-  for (const Geometry geometry : {Geometry::dmda, Geometry::none}) {
+  for (const Geometry geometry : {Geometry::dmda, Geometry::none, Geometry::hidden}) {
     EXPECT_TRUE(solves(problem, geometry, options, iterations, error));
     EXPECT_TRUE(solves(problem, geometry, options + kLoose, iterations + 8, error));
     if (problem.grid.dim < 3) continue;

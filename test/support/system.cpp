@@ -10,7 +10,8 @@
 namespace support {
 
 std::string Layout::description() const {
-  constexpr const char *kNames[] = {"DMDA", "DMDA on the matrix only", "no DM", "DMSHELL", "coordinates"};
+  constexpr const char *kNames[] = {"DMDA",       "DMDA on the matrix only", "no DM", "DMSHELL", "coordinates",
+                                    "grid hidden"};
   std::string text = std::string(kNames[static_cast<int>(geometry)]) + ", " + matrix_type + ", " +
                      std::to_string(size_of(comm)) + " ranks";
   for (const auto &axis : shares) {
@@ -80,8 +81,21 @@ void System::create_without_dmda(const Problem &problem) {
   ok(MatSetType(matrix_, layout_.matrix_type));
   PetscInt end = 0;
   MPI_Scan(&nodes, &end, 1, MPIU_INT, MPI_SUM, comm());
+  if (layout_.geometry == Geometry::hidden) shuffle_within_ranks(end);
   preallocate(problem, end - nodes, nodes);
   if (layout_.geometry == Geometry::shell) ok(DMShellCreate(comm(), dm_.out()));
+}
+
+void System::shuffle_within_ranks(PetscInt end_of_own_nodes) {
+  std::vector<PetscInt> ends(size_of(comm()));
+  MPI_Allgather(&end_of_own_nodes, 1, MPIU_INT, ends.data(), 1, MPIU_INT, comm());
+  Random random(9);
+  const auto rows_of = [&](int node) { return petsc_row_.begin() + static_cast<std::ptrdiff_t>(node) * grid_.dof; };
+  int node = 0;
+  for (const PetscInt end : ends)
+    for (const int first = node; node < end; ++node)
+      if (const int other = random.integer(first, node); other != node)
+        std::swap_ranges(rows_of(node), rows_of(node + 1), rows_of(other));
 }
 
 void System::preallocate(const Problem &problem, PetscInt first_node, PetscInt nodes) {

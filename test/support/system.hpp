@@ -6,8 +6,9 @@
 
 namespace support {
 
-/// What a program tells its solver of the grid.
-enum class Geometry { dmda, dmda_on_matrix, none, shell, coordinates };
+/// What a program tells its solver of the grid. With `none` the numbering still shows it; `hidden` also numbers the
+/// nodes of each rank at random, as a mesh would.
+enum class Geometry { dmda, dmda_on_matrix, none, shell, coordinates, hidden };
 
 struct Layout {
   Layout(Geometry geometry = Geometry::dmda, MPI_Comm comm = PETSC_COMM_WORLD) : geometry(geometry), comm(comm) {}
@@ -53,6 +54,7 @@ class System {
  private:
   void create_with_dmda(const Problem &problem);
   void create_without_dmda(const Problem &problem);
+  void shuffle_within_ranks(PetscInt end_of_own_nodes);
   void preallocate(const Problem &problem, PetscInt first_node, PetscInt nodes);
   void find_owned_rows();
   void attach_null_space(const std::vector<Vector> &basis);
