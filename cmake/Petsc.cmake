@@ -38,7 +38,7 @@ list(TRANSFORM PETSC_INCLUDE_DIRS REPLACE "^-I" "")
 list(APPEND PETSC_INCLUDE_DIRS ${petsc_includedir})
 list(REMOVE_DUPLICATES PETSC_INCLUDE_DIRS)
 
-# MPI, LAPACK and METIS are cached and follow from PETSc, so a build directory cannot change its PETSc.
+# MPI is cached and follows from PETSc, so a build directory cannot change its PETSc.
 if(PHIF_CONFIGURED_PETSC AND NOT PHIF_CONFIGURED_PETSC STREQUAL PETSC_PREFIX)
   message(FATAL_ERROR "${PROJECT_BINARY_DIR} was configured for the PETSc in ${PHIF_CONFIGURED_PETSC}, not for the one "
                       "in ${PETSC_PREFIX}. Run `make clean`, or name another directory with BUILD=.")

@@ -24,7 +24,6 @@ HOME_OF = {
     r"petsc\w*\.h|petsc/.*\.h": "petsc",
     r"mpi\.h": "comm",
     r"\w*intrin\.h|arm_\w+\.h|cpuid\.h": "kernels",
-    r"metis\.h": "symbolic",
 }
 
 

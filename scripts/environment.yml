@@ -6,7 +6,6 @@ channels:
 dependencies:
   - petsc=3.26.*=real*
   - openmpi  # idle ranks can yield, which the tests need when they start more ranks than there are cores
-  - metis
   - c-compiler
   - cxx-compiler
   - fortran-compiler

@@ -13,7 +13,6 @@ asked_for() { [[ $tasks == *" $1 "* ]]; }
 have_header() { echo "#include <$1>" | "${CXX:-c++}" -x c++ -std=c++17 -M - >/dev/null 2>&1; }
 have_module() { "$scripts/python-with.sh" "$1" -c '' 2>/dev/null; }
 have_gtest() { pkg-config --exists gtest 2>/dev/null || have_header gtest/gtest.h; }
-have_metis() { [[ -f $(petsc_config --variable=includedir)/metis.h ]] || have_header metis.h; }
 have_package() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
 # need|want DESCRIPTION DEBIAN_PACKAGE TEST...: notes the package if the test fails. Work goes on without a wanted one.
@@ -34,7 +33,6 @@ survey() {
   need CMake cmake have cmake
   need pkg-config pkg-config have pkg-config
   need PETSc petsc-dev user_has_petsc
-  want METIS libmetis-dev have_metis
   # These packages are of use to Debian's PETSc alone, which otherwise calls the slow reference BLAS.
   if [[ $(petsc_config --variable=prefix) == /usr/lib/petscdir/* ]]; then
     want OpenBLAS libopenblas-dev have_package libopenblas-dev

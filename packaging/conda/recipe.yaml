@@ -34,7 +34,6 @@ requirements:
     - hdf5 * mpi_${{ mpi }}_*
     - libblas
     - liblapack
-    - metis
   run:
     - petsc ${{ petsc }}.* real_*
 

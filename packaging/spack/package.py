@@ -4,7 +4,7 @@ Copy it to packages/phif/package.py in a repository of yours (Spack 1.0 or later
 
     spack dev-build phif@0.1.0
 """
-from spack.package import conflicts, depends_on, license, variant, version
+from spack.package import conflicts, depends_on, license, version
 from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
@@ -17,15 +17,11 @@ class Phif(CMakePackage):
 
     version("0.1.0")
 
-    variant("metis", default=True, description="Dissect graphs with METIS")
-
     depends_on("c", type="build")
     depends_on("cxx", type="build")
     depends_on("cmake@3.21:", type="build")
     depends_on("pkgconfig", type="build")
     depends_on("petsc@3.18: +mpi +shared +double ~complex")
-    depends_on("petsc +metis", when="+metis")
-    depends_on("metis", when="+metis")
     depends_on("mpi")
     depends_on("blas")
     depends_on("lapack")
@@ -36,5 +32,4 @@ class Phif(CMakePackage):
         return [
             self.define("PETSC_DIR", self.spec["petsc"].prefix),
             self.define("PETSC_ARCH", ""),
-            self.define_from_variant("PHIF_USE_METIS", "metis"),
         ]

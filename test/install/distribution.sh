@@ -28,7 +28,7 @@ rm -rf moved-prefix
 
 echo "the .deb"
 expect_success dpkg-deb --field phif.deb Depends
-for dependency in libpetsc -dev libopenmpi libmetis libstdc++; do expect_output "$dependency"; done
+for dependency in libpetsc -dev libopenmpi libstdc++; do expect_output "$dependency"; done
 expect_success apt-get install --simulate ./phif.deb
 dpkg-deb --extract phif.deb root
 for case in parabolic c cxx; do "$source_dir/test/install/embed.sh" $case "$PWD/root/usr" "$PWD/root/usr/lib"; done

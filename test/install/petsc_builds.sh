@@ -27,7 +27,7 @@ done
 
 configure() {
   cmake -S "$source_dir" -B "$1" -G "Unix Makefiles" -DPETSC_DIR="$PWD/petsc" -DPETSC_ARCH= -DCMAKE_BUILD_TYPE=None \
-    -DPHIF_USE_METIS=OFF -DPHIF_BUILD_EXAMPLES=OFF
+    -DPHIF_BUILD_EXAMPLES=OFF
 }
 
 echo "PETSc's own LAPACK is linked, with the Fortran library that it needs"
