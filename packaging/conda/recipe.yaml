@@ -32,8 +32,8 @@ requirements:
     - petsc ${{ petsc }}.* real_*
     - ${{ mpi }}
     - hdf5 * mpi_${{ mpi }}_*
-    - libblas
-    - liblapack
+    - libblas * *netlib  # so that the package runs on any BLAS
+    - liblapack * *netlib
   run:
     - petsc ${{ petsc }}.* real_*
 

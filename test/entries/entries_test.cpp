@@ -41,13 +41,15 @@ PetscInt share(PetscInt rows) {
 }
 
 /// Has entries in every third place but the diagonal's, which couple all ranks. It is not symmetric.
-OwnedMat sparse(PetscInt local_rows = 6, PetscInt local_columns = 6) {
+OwnedMat sparse(PetscInt local_rows = 6, PetscInt local_columns = 6, MatType type = MATAIJ) {
   OwnedMat matrix;
   PetscInt first = 0;
   PetscInt end = 0;
   PetscInt columns = 0;
-  ok(MatCreateAIJ(PETSC_COMM_WORLD, share(local_rows), share(local_columns), PETSC_DETERMINE, PETSC_DETERMINE,
-                  share(local_columns), nullptr, local_columns, nullptr, matrix.out()));
+  ok(MatCreate(PETSC_COMM_WORLD, matrix.out()));
+  ok(MatSetSizes(matrix, share(local_rows), share(local_columns), PETSC_DETERMINE, PETSC_DETERMINE));
+  ok(MatSetType(matrix, type));
+  ok(MatSetUp(matrix));
   ok(MatGetOwnershipRange(matrix, &first, &end));
   ok(MatGetSize(matrix, nullptr, &columns));
   for (PetscInt i = first; i < end; ++i) {
@@ -58,12 +60,6 @@ OwnedMat sparse(PetscInt local_rows = 6, PetscInt local_columns = 6) {
   ok(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   ok(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   return matrix;
-}
-
-OwnedMat converted(Mat matrix, MatType type) {
-  OwnedMat result;
-  ok(MatConvert(matrix, type, MAT_INITIAL_MATRIX, result.out()));
-  return result;
 }
 
 OwnedMat transposed(Mat matrix) {
@@ -80,7 +76,8 @@ OwnedMat upper_triangle() {
   ok(MatSetOption(sum, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   ok(MatShift(sum, 3));
   ok(MatSetOption(sum, MAT_SYMMETRIC, PETSC_TRUE));
-  return converted(sum, MATSBAIJ);
+  ok(MatConvert(sum, MATSBAIJ, MAT_INPLACE_MATRIX, sum.out()));
+  return sum;
 }
 
 OwnedMat constant_diagonal() {
@@ -171,7 +168,7 @@ TEST(Entries, AnAijIsNotCopied) {
 }
 
 TEST(Entries, StoredFormats) {
-  for (MatType type : {MATBAIJ, MATSELL, MATDENSE}) EXPECT_TRUE(is_read(converted(sparse(), type))) << type;
+  for (MatType type : {MATBAIJ, MATSELL, MATDENSE}) EXPECT_TRUE(is_read(sparse(6, 6, type))) << type;
   EXPECT_TRUE(is_read(upper_triangle()));
   EXPECT_TRUE(is_read(constant_diagonal()));
   EXPECT_TRUE(is_read(subdomains(false)));
@@ -197,7 +194,7 @@ TEST(Entries, Transposes) {
   ok(MatCreateHermitianTranspose(sparse(6, 4), hermitian.out()));
   EXPECT_TRUE(is_read(hermitian));
   EXPECT_TRUE(is_read(transposed(sparse(4, 6))));
-  EXPECT_TRUE(is_read(transposed(transposed(converted(sparse(), MATBAIJ)))));
+  EXPECT_TRUE(is_read(transposed(transposed(sparse(6, 6, MATBAIJ)))));
 }
 
 #if PETSC_VERSION_GE(3, 22, 0)
@@ -218,8 +215,7 @@ TEST(Entries, AScaledAndShiftedTranspose) {
 TEST(Entries, NestsOfAnyBlocks) {
   const OwnedMat coupling = sparse(4, 6);
   const OwnedMat saddle = nest({upper_triangle(), transposed(coupling), coupling, nullptr});
-  const OwnedMat mixed =
-      nest({constant_diagonal(), converted(sparse(), MATSELL), converted(sparse(), MATDENSE), sparse()});
+  const OwnedMat mixed = nest({constant_diagonal(), sparse(6, 6, MATSELL), sparse(6, 6, MATDENSE), sparse()});
   EXPECT_TRUE(is_read(saddle));
   EXPECT_TRUE(is_read(mixed));
   EXPECT_TRUE(is_read(nest({saddle, sparse(10, 12), nullptr, mixed})));
