@@ -280,8 +280,8 @@ def main() -> int:
     output = args.output or args.build / "bench"
     output.mkdir(parents=True, exist_ok=True)
     repeat = args.repeat or (2 if args.full else 1)
-    method = (f"Measured on {build.describe()}; one thread per rank; best of {repeat}. The score is the setups plus all "
-              f"steps,\nfrom the mean of those taken. PHIF's options: {args.phif or 'the defaults'}.")
+    method = (f"Measured on {build.describe()}; one thread per rank; best of {repeat}. The score is the setups\n"
+              f"plus all steps, from the mean of those taken. PHIF's options: {args.phif or 'the defaults'}.")
     if missing := [name for name in PEERS if not is_available(build, name)]:
         method += f" This PETSc lacks {', '.join(missing)}."
 
