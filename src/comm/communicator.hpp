@@ -64,6 +64,12 @@ class Communicator {
     return all;
   }
 
+  /// From rank 0.
+  void broadcast(int *values, int n) const {
+    check();
+    PHIF_MPI(MPI_Bcast, values, n, MPI_INT, 0, comm_);
+  }
+
   /// Delivers the messages that are not empty. Receivers need not know their senders, and the cost to a rank
   /// grows with its own peers and with the logarithm of the ranks.
   Mail exchange(Mail outgoing) const;

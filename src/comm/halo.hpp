@@ -37,11 +37,14 @@ template <class Values>
 void copy_along(const Communicator &comm, const Transfer &transfer, Values &values) {
   Mail outgoing;
   for (const auto &[peer, positions] : transfer.sources()) {
-    for (const Index position : positions) outgoing[peer].write(values[position]);
+    Message &message = outgoing[peer];
+    message.bytes().reserve(positions.size() * sizeof(values[0]));
+    for (const Index position : positions) message.write(values[position]);
   }
   Mail incoming = comm.exchange(std::move(outgoing));
   for (const auto &[peer, positions] : transfer.targets()) {
-    for (const Index position : positions) incoming[peer].read(&values[position], 1);
+    Message &message = incoming[peer];
+    for (const Index position : positions) message.read(&values[position], 1);
   }
 }
 

@@ -66,4 +66,20 @@ constexpr Index kLargestSubtree = 1024;
 constexpr Index kJoinedBoundary = 64;  // subtrees share a leaf up to this boundary, whose square is its cost
 constexpr Index kCoreBlock = 256;
 
+// Better ranks are looked for if the rows that border another exceed this times sqrt(rows x (ranks - 1)). A surface
+// that is cut well has 2 to 4. Volumes always pay for the look: 40 ms on the 3D mesh.
+constexpr double kSurfaceBorder = 6;
+constexpr double kHarmlessBorder = 256;
+// With these clusters and this stiffness, no rank of 8 got more than 1.04 times the mean.
+constexpr double kLeastClusters = 8192;
+constexpr double kClustersPerRank = 64;
+constexpr double kLeastClusterRows = 4;
+constexpr double kRankStiffness = 100;
+// The rows move if that divides the entries between ranks by this much. Random orders gain 15 to 250, coarse vertices
+// first 5 to 45, and banded orders on 2 to 8 ranks 0.4 to 1.9.
+constexpr double kLeastGainOfMoving = 1.5;
+// The share of the entries that cross the top cut, over cbrt(entries per row / rows), was at most 0.48 on meshes.
+constexpr double kMeshTopCut = 0.8;
+constexpr double kMostExcess = 0.1;  // of a half over its share of all rows
+
 }  // namespace phif
