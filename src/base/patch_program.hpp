@@ -1,27 +1,43 @@
-// The sparse Cholesky factorization of a leaf's interior, as tables that the kernels run.
+// The sparse factorization of a leaf's interior, as tables that the kernels run.
 //
 // A patch is the interior of one leaf together with the boundary that it touches. Patches with the same pattern
-// share a program, and run kLanes at a time, one in each SIMD lane. Local unknowns are numbered interior first, in
-// the order of elimination, then boundary.
+// share their tables, and run side by side, one in each SIMD lane.
 #pragma once
 
 #include "base/types.hpp"
 
 namespace phif {
 
-constexpr int kLanes = 4;
-constexpr int kPanelWidth = 4;
+/// Patches in a batch, with the widest registers.
+constexpr int kMostLanes = 8;
+
+/// Columns in a panel of a patch, at most.
+constexpr int kPatchPanelWidth = 4;
 
 using Local = std::uint16_t;  // an unknown of a patch, or a row of one of its fronts
 
-/// Consecutive columns of L with the same rows below their diagonal block.
+/// Consecutive columns of L with the same rows below their diagonal block, which is called the head.
 struct PatchPanel {
   Local width;
   Local rows;
 };
 
-/// A dense symmetric matrix, packed by rows of its lower triangle. Its first `pivots` unknowns are eliminated, and
-/// what remains is added to its parent. The last parent is the boundary's Schur complement.
+/// For the sweeps. Local unknowns are numbered interior first, in the order of the panels, then boundary.
+struct PatchProgram {
+  Index interior;
+  Index boundary;
+  const Index *offsets;    // of the interior's matrix rows from the first, ascending
+  const Local *positions;  // the local unknown of each of those rows
+  const PatchPanel *panels;
+  const Local *panel_rows;  // local unknowns, panel after panel
+  Index n_panels;
+  Index n_panel_rows;
+  Index head_entries;
+  Index body_entries;  // below the heads
+};
+
+/// For each side, a lower triangle that is packed by rows. Its first `pivots` unknowns are eliminated, and what
+/// remains is added to its parent. The last parent is the boundary's Schur complement.
 struct PatchFront {
   Index pivots;
   Index size;
@@ -34,25 +50,20 @@ struct PatchFront {
   bool is_first;  // it is its parent's first child, so it clears the parent
 };
 
-/// The lists run front after front, or panel after panel.
-struct PatchProgram {
-  Index interior;
-  Index boundary;
+struct FrontPanel {
+  Index start;  // the entries of the panels that are swept before it
+  Local width;
+  Local rows;
+};
 
-  // For the sweeps.
-  const Index *offsets;    // of the interior's matrix rows from the first, ascending
-  const Local *positions;  // the local unknown of each of those rows
-  const PatchPanel *panels;
-  const Local *panel_rows;  // local unknowns
-  Index n_panels;
-  Index n_panel_rows;
-
-  // For the factorization.
+/// For the factorization. The lists run front after front.
+struct FrontProgram {
   const PatchFront *fronts;
+  Index n_fronts;
   const Index *entry_places;  // in the packed front
   const Local *parent_rows;   // for each row that remains, its row in the parent
-  const Local *front_rows;    // panel_rows, as rows of the front
-  Index n_fronts;
+  const FrontPanel *panels;
+  const Local *panel_rows;  // rows of the front
 };
 
 }  // namespace phif

@@ -20,7 +20,7 @@ void Transfer::reserve(Index vectors) {
   buffer_.resize(std::max(buffer_.size(), values * vectors));
 }
 
-void Transfer::begin(Direction direction, MatrixView<const double> from) {
+void Transfer::begin(Direction direction, MatrixView<const double> from, Offset step) {
   double *at = buffer_.data();
   MPI_Request *request = requests_.data();
   for (const auto &[peer, positions] : incoming(direction)) {
@@ -31,19 +31,19 @@ void Transfer::begin(Direction direction, MatrixView<const double> from) {
   for (const auto &[peer, positions] : outgoing(direction)) {
     const double *first = at;
     for (Index v = 0; v < from.cols; ++v) {
-      for (const Index position : positions) *at++ = from(position, v);
+      for (const Index position : positions) *at++ = from.data[position * step + v * from.stride];
     }
     PHIF_MPI(MPI_Isend, first, count(positions) * from.cols, MPI_DOUBLE, peer, comm_.tag(), comm_.handle(), request++);
   }
 }
 
-void Transfer::end(Direction direction, MatrixView<double> to) {
+void Transfer::end(Direction direction, MatrixView<double> to, Offset step) {
   if (requests_.empty()) return;
   PHIF_MPI(MPI_Waitall, count(requests_), requests_.data(), MPI_STATUSES_IGNORE);
   const double *at = buffer_.data();
   for (const auto &[peer, positions] : incoming(direction)) {
     for (Index v = 0; v < to.cols; ++v) {
-      for (const Index position : positions) to(position, v) += *at++;
+      for (const Index position : positions) to.data[position * step + v * to.stride] += *at++;
     }
   }
 }

@@ -20,8 +20,9 @@ class Transfer {
   /// Makes room for this many vectors at once; there is room for one from the start. Not collective.
   void reserve(Index vectors);
 
-  void begin(Direction direction, MatrixView<const double> from);
-  void end(Direction direction, MatrixView<double> to);
+  /// `step` is the distance between the rows of the view.
+  void begin(Direction direction, MatrixView<const double> from, Offset step = 1);
+  void end(Direction direction, MatrixView<double> to, Offset step = 1);
   void run(Direction direction, MatrixView<double> vectors) {
     begin(direction, {vectors.data, vectors.rows, vectors.cols, vectors.stride});
     end(direction, vectors);

@@ -1,7 +1,8 @@
-// One rank's part of inv(F) = G_upper G_lower^T, as the flat lists that the sweeps run.
+// One rank's part of inv(F) = G_upper G_lower^T, as the flat lists that the sweeps run. It needs neither the plan nor
+// the matrix.
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "base/array.hpp"
@@ -50,7 +51,8 @@ struct Factor {
   const Kernels *kernels;
   Sides sides;
 
-  std::vector<Pool::Buffer> arena;  // consecutive in memory, in the order of the forward sweep
+  List<std::shared_ptr<const PatchProgram>> programs;  // of the batches
+  List<Pool::Buffer> arena;                            // consecutive in memory, in the order of the forward sweep
   Array<Inlet> inlets;
   BySide<List<Batch>> batches;   // the sides have the same shapes in the same order
   BySide<List<Record>> records;  // likewise
@@ -58,8 +60,7 @@ struct Factor {
   Routes shared_results;  // final slots that the peer holds too, summed between the sweeps
 
   Array<Global> slot_rows;
-  Array<float> slot_steps;     // the level of elimination, plus 0.5 for compression
-  Offset interior_values = 0;  // of one side's batches
+  Array<float> slot_steps;  // the level of elimination, plus 0.5 for compression
 
   Offset bytes = 0;
   Offset entries = 0;          // of all sides

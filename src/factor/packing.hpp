@@ -2,13 +2,11 @@
 #pragma once
 
 #include "factor/factor.hpp"
-#include "symbolic/patches.hpp"
 
 namespace phif {
 
-/// `scale_bits` and `panels` have kLanes innermost, however many lanes are live.
-void append_batch(Factor &factor, Pool &pool, Side side, const BatchPlan &plan, Precision precision,
-                  const std::uint16_t *scale_bits, const double *panels);
+/// Fills in the batch's `data` and `unit`. Its program must be one of the factor's.
+void append_batch(Factor &factor, Pool &pool, Side side, Batch batch, const BatchSource &source);
 
 /// Slots. For a `lower` or `square` record, the two lists hold the same ones, in any order.
 struct RecordHeader {

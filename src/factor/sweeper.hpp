@@ -1,6 +1,8 @@
 // Applies a factor: one sweep up the tree and one down.
 #pragma once
 
+#include <optional>
+
 #include "factor/factor.hpp"
 
 namespace phif {
@@ -9,7 +11,7 @@ namespace phif {
 class Sweeper {
  public:
   /// More vectors than this at once would push each other out of the cache.
-  static constexpr Index kMostVectors = 8;
+  static constexpr Index kMostVectors = 16;
 
   /// Not collective.
   explicit Sweeper(Factor factor);
@@ -36,24 +38,39 @@ class Sweeper {
   Offset message_bytes() const;
 
  private:
+  /// Consecutive records, during which the transfer of one of the factor's overlaps may be under way.
+  struct Stage {
+    Index first_record;
+    Index end_record;
+    Index overlap;  // or -1
+  };
+
+  /// Clears the slots, and lays them out for this many vectors.
+  void start(Index vectors);
   void forward(Side side, MatrixView<const double> in);
   void backward(Side side, MatrixView<double> out);
-  void run_records(Side side, Direction direction, Index first, Index end, Index vectors);
-  SweepVectors vectors(Index column, const double *in, double *out);
-  MatrixView<double> slots(Index vectors) { return {slots_.data(), n_slots_, vectors, n_slots_}; }
-  MatrixView<const double> read_slots(Index vectors) const { return {slots_.data(), n_slots_, vectors, n_slots_}; }
-  void add_slots_at_home(double *out);
+  void run_batches(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out);
+  void run_records(Side side, Direction direction);
+  template <class Work>
+  void exchange(Transfer &transfer, Direction direction, Work meanwhile);
+  const PatchKernels &kernels_for(const Batch &batch) const { return factor_.kernels->for_patches(batch.lanes); }
 
+  void sum_slots_at_home(double *out);
   template <class Visit>
-  void for_interiors(Visit visit) const;
+  void for_interiors(Visit visit);
 
   Factor factor_;
-  Index n_slots_;
+  List<Stage> stages_;
   Transfer turn_;
   std::optional<Transfer> home_;
-  std::vector<Index> in_transit_;
-  Array<double> interiors_;
-  Array<double> slots_;
+  List<Index> in_transit_;
+  List<Offset> interior_starts_{0};  // by batch, for one vector
+
+  Index reserved_ = 0;
+  Index vectors_ = 1;        // of the sweep that is under way
+  Offset step_ = 1;          // from slot to slot
+  Array<double> interiors_;  // by batch, then by vector
+  Array<double> slots_;      // with the vectors innermost
   Array<double> scratch_;
 };
 

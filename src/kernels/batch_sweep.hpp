@@ -1,58 +1,51 @@
-// Substitution with the factors of a Batch.
+// Substitution with the factors of a Batch, with one patch in each lane of V.
 //
-// A batch with fewer than kLanes patches is stored without gaps, so the idle lanes compute on their neighbours' bytes.
-// Lanes never mix, and only the live ones are written out.
+// Idle lanes compute on their neighbours' bytes. Lanes never mix, and only the live ones are written out.
 #pragma once
 
-#include "kernels/stream.hpp"
+#include "kernels/layout.hpp"
+#include "kernels/simd.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
 
-/// `Full` makes the number of lanes a constant.
-template <class V, class Stored, bool Full>
+template <class V, class Stored>
 class BatchSweep {
  public:
   BatchSweep(const Batch &batch, const SweepVectors &vectors)
       : batch_(batch),
         program_(*batch.program),
+        layout_(program_, lanes()),
         vectors_(vectors),
-        x_(vectors.scratch),
-        boundary_(x_ + Offset{program_.interior} * kLanes),
-        slots_(batch.data + batch.bytes - program_.boundary * lanes() * Offset{sizeof(Index)}) {}
+        unit_(V::all(batch.unit)) {}
 
-  void forward() {
-    prefetch<V, Direction::forward>(batch_.data, program_.interior * scale_bytes());
+  void forward() const {
+    prefetch<V, Direction::forward>(batch_.data, layout_.panels);
     gather_rows();
-    for (Index i = 0; i < program_.boundary; ++i) V::zero().store(boundary_ + Offset{i} * kLanes);
-    Cursor at{batch_.data + program_.interior * scale_bytes(), program_.panel_rows, 0};
+    for (Index i = 0; i < program_.boundary; ++i) V::zero().store(unknown(program_.interior + i));
+    Cursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
     for (Index p = 0; p < program_.n_panels; ++p) {
       const PatchPanel panel = program_.panels[p];
-      with_width<kPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
+      with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::forward>(slots_, batch_.data + batch_.bytes - slots_);
-    for (Offset i = 0; i < program_.boundary; ++i) {
-      for (int l = 0; l < lanes(); ++l) vectors_.slots[slot(i, l)] += boundary_[i * kLanes + l];
-    }
+    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    for_boundary([](double &slot, double &own) { slot += own; });
   }
 
-  void backward() {
-    prefetch<V, Direction::backward>(slots_, batch_.data + batch_.bytes - slots_);
-    for (Offset i = program_.boundary; i-- > 0;) {
-      for (int l = 0; l < lanes(); ++l) boundary_[i * kLanes + l] = vectors_.slots[slot(i, l)];
-    }
-    Cursor at{slots_, program_.panel_rows + program_.n_panel_rows, program_.interior};
+  void backward() const {
+    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    for_boundary([](double &slot, double &own) { own = slot; });
+    Cursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
     for (Index p = program_.n_panels; p-- > 0;) {
       const PatchPanel panel = program_.panels[p];
-      with_width<kPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
+      with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::backward>(batch_.data, program_.interior * scale_bytes());
-    scatter_rows();
+    prefetch<V, Direction::backward>(batch_.data, layout_.panels);
+    lanes() == V::kWidth ? scatter_rows(V::kWidth) : scatter_rows(lanes());
   }
 
  private:
-  using Head = std::conditional_t<sizeof(Stored) == sizeof(double), double, float>;
-  static constexpr bool kScaled = sizeof(Stored) == 2;
+  using Layout = BatchLayout<V, Stored>;
 
   struct Cursor {
     const std::byte *data;
@@ -60,41 +53,52 @@ class BatchSweep {
     Offset column;
   };
 
-  int lanes() const { return Full ? kLanes : batch_.lanes; }
-  Offset scale_bytes() const { return lanes() * Offset{sizeof(std::uint16_t)}; }
-  Offset head_bytes() const { return lanes() * Offset{sizeof(Head)}; }
-  Offset entry_bytes() const { return lanes() * Offset{sizeof(Stored)}; }
-  Index slot(Offset i, int lane) const { return read<V, Index>(slots_, i * lanes() + lane); }
-  double *unknown(Offset local) const { return x_ + local * kLanes; }
-  double *waiting(Offset local) const { return vectors_.interiors + batch_.first_value + local * lanes(); }
+  int lanes() const { return V::kWidth == 1 ? 1 : batch_.lanes; }
+  double *unknown(Offset local) const { return vectors_.scratch + local * V::kWidth; }
+  double *waiting(Offset local) const { return vectors_.interiors + local * V::kWidth; }
+  V scale(Index row) const { return V::from_top_bits(batch_.data + row * layout_.scale_bytes); }
   V head(const std::byte *block, int i, int j) const {
-    return V::widen(block + (i * (i + 1) / 2 + j) * head_bytes(), Head{});
+    return V::template widen<typename Layout::Head>(block + layout_.in_head(i, j));
+  }
+  V entry(const std::byte *row, int j) const { return V::template widen<Stored>(row + j * layout_.entry_bytes); }
+  template <Direction D, class T, int Numbers>
+  static void prefetch_numbers(const std::byte *now) {
+    prefetch<V, D>(now, Offset{Numbers} * V::kWidth * sizeof(T));
   }
 
-  void gather_rows() const {
-    const double *in[kLanes];
-    for (int l = 0; l < kLanes; ++l) in[l] = vectors_.in + batch_.first_row[l];
-    for (Index i = 0; i < program_.interior; ++i) {
-      const Index offset = program_.offsets[i];
-      const V value = V::of(in[0][offset], in[1][offset], in[2][offset], in[3][offset]);
-      (value * V::from_top_bits(batch_.data + i * scale_bytes())).store(unknown(program_.positions[i]));
+  template <class Visit>
+  void for_boundary(Visit visit) const {
+    const std::byte *slots = batch_.data + layout_.slots;
+    for (int l = 0; l < lanes(); ++l, slots += program_.boundary * sizeof(Index)) {
+      for (Index i = 0; i < program_.boundary; ++i) {
+        visit(vectors_.slots[read<V, Index>(slots, i) * vectors_.step], unknown(program_.interior + i)[l]);
+      }
     }
   }
 
-  void scatter_rows() const {
-    double *out[kLanes];
-    for (int l = 0; l < kLanes; ++l) out[l] = vectors_.out + batch_.first_row[l];
+  void gather_rows() const {
+    const double *in[V::kWidth];
+    for (int l = 0; l < V::kWidth; ++l) in[l] = vectors_.in + batch_.first_row[l];
+    for (Index i = 0; i < program_.interior; ++i) {
+      (V::gather(in, program_.offsets[i]) * scale(i)).store(unknown(program_.positions[i]));
+    }
+  }
+
+  void scatter_rows(int lanes) const {
+    double *out[V::kWidth];
+    for (int l = 0; l < V::kWidth; ++l) out[l] = vectors_.out + batch_.first_row[l];
     for (Index i = program_.interior; i-- > 0;) {
       const Index offset = program_.offsets[i];
-      double values[kLanes];
-      (V::load(unknown(program_.positions[i])) * V::from_top_bits(batch_.data + i * scale_bytes())).store(values);
-      for (int l = 0; l < lanes(); ++l) out[l][offset] = values[l];
+      const V values = V::load(unknown(program_.positions[i])) * scale(i);
+      for (int l = 0; l < V::kWidth; ++l) {
+        if (l < lanes) out[l][offset] = values[l];
+      }
     }
   }
 
   template <int W>
   void forward_panel(Index rows, Cursor &at) const {
-    prefetch<V, Direction::forward>(at.data, W * (W + 1) / 2 * head_bytes());
+    prefetch_numbers<Direction::forward, typename Layout::Head, Layout::head_entries(W)>(at.data);
     V y[W];
     for (int i = 0; i < W; ++i) {
       V sum = V::load(unknown(at.column + i));
@@ -102,15 +106,15 @@ class BatchSweep {
       y[i] = sum * head(at.data, i, i);
       y[i].store(waiting(at.column + i));
     }
-    if constexpr (kScaled) {
-      for (int j = 0; j < W; ++j) y[j] = y[j] * V::all(batch_.unit);
+    if constexpr (Layout::kScaled) {
+      for (V &value : y) value = value * unit_;
     }
-    const std::byte *data = at.data + W * (W + 1) / 2 * head_bytes();
-    for (Index r = 0; r < rows; ++r, data += W * entry_bytes()) {
-      prefetch<V, Direction::forward>(data, W * entry_bytes());
+    const std::byte *data = at.data + layout_.in_head(W, 0);
+    for (Index r = 0; r < rows; ++r, data += W * layout_.entry_bytes) {
+      prefetch_numbers<Direction::forward, Stored, W>(data);
       double *x = unknown(at.rows[r]);
       V sum = V::load(x);
-      for (int j = 0; j < W; ++j) sum = sum.minus(V::widen(data + j * entry_bytes(), Stored{}), y[j]);
+      for (int j = 0; j < W; ++j) sum = sum.minus(entry(data, j), y[j]);
       sum.store(x);
     }
     at = {data, at.rows + rows, at.column + W};
@@ -121,33 +125,20 @@ class BatchSweep {
     const std::byte *data = at.data;
     const Local *list = at.rows - rows;
     V sums[W];
-    for (int j = 0; j < W; ++j) sums[j] = V::zero();
-    const auto add_row = [&](V *to, Index r) {
-      data -= W * entry_bytes();
+    for (V &sum : sums) sum = V::zero();
+    for (Index r = rows; r-- > 0;) {
+      data -= W * layout_.entry_bytes;
+      prefetch_numbers<Direction::backward, Stored, W>(data);
       const V x = V::load(unknown(list[r]));
-      for (int j = 0; j < W; ++j) to[j] = to[j].plus(V::widen(data + j * entry_bytes(), Stored{}), x);
-    };
-    Index r = rows;
-    if constexpr (W <= 2) {  // two sums, to hide the latency of each
-      V others[W];
-      for (V &sum : others) sum = V::zero();
-      for (; r >= 2; r -= 2) {
-        add_row(sums, r - 1);
-        add_row(others, r - 2);
-        prefetch<V, Direction::backward>(data, 2 * W * entry_bytes());
-      }
-      for (int j = 0; j < W; ++j) sums[j] = sums[j] + others[j];
+      for (int j = 0; j < W; ++j) sums[j] = sums[j].plus(entry(data, j), x);
     }
-    while (r-- > 0) {
-      add_row(sums, r);
-      prefetch<V, Direction::backward>(data, W * entry_bytes());
-    }
-    at = {data - W * (W + 1) / 2 * head_bytes(), list, at.column - W};
-    prefetch<V, Direction::backward>(at.data, W * (W + 1) / 2 * head_bytes());
+    at = {data - layout_.in_head(W, 0), list, at.column - W};
+    prefetch_numbers<Direction::backward, typename Layout::Head, Layout::head_entries(W)>(at.data);
     V x[W];
     for (int j = W - 1; j >= 0; --j) {
-      V sum = V::load(waiting(at.column + j)).minus(sums[j], V::all(kScaled ? batch_.unit : 1));
-      for (int i = j + 1; i < W; ++i) sum = sum.minus(head(at.data, i, j), x[i]);
+      const V y = V::load(waiting(at.column + j));
+      V sum = Layout::kScaled ? y.minus(sums[j], unit_) : y - sums[j];
+      for (int i = W - 1; i > j; --i) sum = sum.minus(head(at.data, i, j), x[i]);
       x[j] = sum * head(at.data, j, j);
       x[j].store(unknown(at.column + j));
     }
@@ -155,25 +146,22 @@ class BatchSweep {
 
   const Batch batch_;
   const PatchProgram program_;
+  const Layout layout_;
   const SweepVectors vectors_;
-  double *const x_;
-  double *const boundary_;
-  const std::byte *const slots_;
+  const V unit_;
 };
 
-template <class V, class Stored, bool Full>
-__attribute__((flatten, noinline)) void sweep_lanes(const Batch &batch, Direction direction,
-                                                    const SweepVectors &vectors) {
-  BatchSweep<V, Stored, Full> sweep(batch, vectors);
+template <class Sweep>
+__attribute__((flatten, noinline)) void run_batch(const Batch &batch, Direction direction,
+                                                  const SweepVectors &vectors) {
+  const Sweep sweep(batch, vectors);
   direction == Direction::forward ? sweep.forward() : sweep.backward();
 }
 
 template <class V>
-void sweep_batch(const Batch &batch, Direction direction, const SweepVectors &vectors) {
-  with_stored_type(batch.precision, [&](auto stored) {
-    if (batch.lanes == kLanes) return sweep_lanes<V, decltype(stored), true>(batch, direction, vectors);
-    sweep_lanes<V, decltype(stored), false>(batch, direction, vectors);
-  });
+void sweep_lanes(const Batch &batch, Direction direction, const SweepVectors &vectors) {
+  with_stored_type(batch.precision,
+                   [&](auto stored) { run_batch<BatchSweep<V, decltype(stored)>>(batch, direction, vectors); });
 }
 
 }  // namespace phif

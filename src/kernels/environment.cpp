@@ -27,6 +27,11 @@ QuietArithmetic::QuietArithmetic() {
   constexpr unsigned kFlushToZero = 0x8000;
   constexpr unsigned kDenormalsAreZero = 0x40;
   _mm_setcsr(_mm_getcsr() | kFlushToZero | kDenormalsAreZero);
+#elif defined(__aarch64__)
+  constexpr unsigned long kFlushToZero = 1UL << 24;  // of inputs and results alike
+  unsigned long control = 0;
+  __asm__ volatile("mrs %0, fpcr" : "=r"(control));
+  __asm__ volatile("msr fpcr, %0" : : "r"(control | kFlushToZero));
 #endif
 }
 

@@ -7,24 +7,35 @@
 
 namespace phif {
 
-#ifdef PHIF_HAVE_AVX2
 extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+extern const Kernels kNeonKernels;
 
-const Kernels *avx2_kernels() {
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &kAvx2Kernels : nullptr;
-}
-#else
-const Kernels *avx2_kernels() { return nullptr; }
+std::vector<const Kernels *> available_kernels() {
+  std::vector<const Kernels *> versions{&portable_kernels()};
+#ifdef PHIF_HAVE_AVX
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) versions.push_back(&kAvx2Kernels);
+  if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) {
+    versions.push_back(&kAvx512Kernels);
+  }
 #endif
+#ifdef PHIF_HAVE_NEON
+  versions.push_back(&kNeonKernels);
+#endif
+  return versions;
+}
 
 const Kernels &choose_kernels() {
-  const Kernels *avx2 = avx2_kernels();
-  const Kernels &fastest = avx2 != nullptr ? *avx2 : portable_kernels();
+  const std::vector<const Kernels *> versions = available_kernels();
   const char *wanted = std::getenv("PHIF_KERNELS");
-  if (wanted == nullptr || *wanted == '\0' || std::string(wanted) == fastest.name) return fastest;
-  if (std::string(wanted) == portable_kernels().name) return portable_kernels();
-  throw Failure(Cause::other, format("PHIF_KERNELS is \"%s\", but this machine has only portable%s", wanted,
-                                     avx2 != nullptr ? " and avx2" : ""));
+  if (wanted == nullptr || *wanted == '\0') return *versions.back();
+  std::string names;
+  for (const Kernels *version : versions) {
+    if (std::string(wanted) == version->name) return *version;
+    if (!names.empty()) names += version == versions.back() ? " and " : ", ";
+    names += version->name;
+  }
+  throw Failure(Cause::other, format("PHIF_KERNELS is \"%s\", but this machine has only %s", wanted, names.c_str()));
 }
 
 }  // namespace phif

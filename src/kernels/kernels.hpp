@@ -1,6 +1,8 @@
 // The contracts of the SIMD kernels, and the choice among their versions.
 #pragma once
 
+#include <vector>
+
 #include "base/patch_program.hpp"
 #include "base/settings.hpp"
 #include "base/types.hpp"
@@ -22,11 +24,11 @@ struct Product {
   Shape shape = Shape::full;
 };
 
-/// One dense matrix M of the factor, with the slots of the work vector that it acts on.
-///
-/// `data` holds, without gaps: `cols` source slots; panels of kPanelWidth columns (the last may be narrower); `rows`
-/// target slots. A panel holds a float scale per column if it is `half`, then, for each kLanes rows (padded with
-/// zeros), those rows of each column. The panels of a `lower` record start at their diagonal block.
+constexpr int kRecordPanelWidth = 8;
+constexpr int kBlockRows = 8;  // of a record's panel: whole registers in every version
+constexpr int kLargestShort = 32767;
+
+/// One dense matrix M of the factor, with the slots of the work vector that it acts on. See kernels/layout.hpp.
 struct Record {
   enum class Kind : std::uint8_t {
     lower,   // x[targets] = M x[sources], where the lists hold the same slots and M is lower triangular
@@ -35,36 +37,52 @@ struct Record {
   };
 
   const std::byte *data;
-  Offset bytes;
   Index rows;
   Index cols;
   Kind kind;
   Precision precision;
 };
 
-/// The factors of up to kLanes patches, with the lanes innermost.
-///
-/// `data` holds, without gaps: the diagonal scale of each interior row (the top 16 bits of a double); the panels; the
-/// slots of the boundary. A panel holds its diagonal block by rows, with the diagonal inverted (in float unless the
-/// precision is `full`), then the rows below. `half` counts in multiples of `unit`.
+/// What a record is packed from. Its matrix has entries[i * row_step + j * column_step] in row i and column j.
+template <class T>
+struct RecordSource {
+  const T *entries;
+  Offset row_step;
+  Offset column_step;
+  const Index *sources;
+  const Index *targets;
+  T *scratch;  // kRecordPanelWidth * (rows + kBlockRows)
+};
+
+/// One side's factors of `lanes` patches. See kernels/layout.hpp.
 struct Batch {
   const PatchProgram *program;
   const std::byte *data;
-  Offset bytes;
-  Offset first_value;       // where its interiors wait between the sweeps
-  Index first_row[kLanes];  // NOLINT(modernize-avoid-c-arrays): SIMD units must not instantiate library code
+  double unit;                  // of 16-bit entries
+  Index first_row[kMostLanes];  // NOLINT(modernize-avoid-c-arrays): see kernels/simd.hpp. Idle lanes repeat a live one.
   int lanes;
   Precision precision;
-  double unit;
 };
 
-/// What one vector's sweep works on. `interiors` and `scratch` have kLanes spare entries at the end.
+/// What a batch is packed from.
+struct BatchSource {
+  const std::uint16_t *scale_bits;  // with PatchKernels::lanes innermost
+  const double *panels;             // likewise
+  const Index *slots;               // patch after patch
+  bool is_cholesky;                 // of a matrix with a unit diagonal, so that no entry exceeds one
+};
+
+/// Several vectors take room for a multiple of this many.
+constexpr int kVectorsAtOnce = 8;
+
+/// What a sweep works on. A record acts on all `step` vectors, and a batch on the first.
 struct SweepVectors {
   const double *in;   // by matrix row, read by the forward sweep
   double *out;        // by matrix row, written by the backward sweep
-  double *interiors;  // of the patches, between the sweeps
-  double *slots;      // all other unknowns
-  double *scratch;    // kLanes per unknown of a patch, or the rows plus the columns of a record; 32-byte aligned
+  double *interiors;  // of this batch between the sweeps: PatchKernels::lanes for each row of a patch
+  double *slots;      // all other unknowns, with the vectors innermost
+  Offset step;        // from slot to slot: one, or a multiple of kVectorsAtOnce
+  double *scratch;  // PatchKernels::lanes for each unknown of a patch, or rows + kBlockRows + cols * step for a record
 };
 
 /// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.
@@ -83,14 +101,25 @@ struct PivotReport {
   double least = 1;  // of the pivots
 };
 
-/// For each side, the lower first. All have the lanes innermost.
+/// For each side, the lower first. All have PatchKernels::lanes innermost.
 struct PatchArrays {
-  // NOLINTBEGIN(modernize-avoid-c-arrays): SIMD units must not instantiate library code
+  // NOLINTBEGIN(modernize-avoid-c-arrays): see kernels/simd.hpp
   int sides;
   const double *entries[2];
   double *workspace[2];  // ends up with the boundary's Schur complement
-  double *panels[2];     // written in the order of Batch
+  double *panels[2];     // in the order of the sweep
+  double *inverses;      // of the roots of the pivots' sizes, in the order of the fronts
   // NOLINTEND(modernize-avoid-c-arrays)
+};
+
+/// For up to `lanes` patches with the same pattern.
+struct PatchKernels {
+  int lanes;
+  /// A pivot that LU puts off gets a zero column, and a zero for its inverse.
+  PivotReport (*factor)(const FrontProgram &, const PatchArrays &, PivotRule);
+  /// Returns Batch::unit.
+  double (*pack)(const Batch &, const BatchSource &, std::byte *to);
+  void (*sweep)(const Batch &, Direction, const SweepVectors &);
 };
 
 struct Kernels {
@@ -100,17 +129,26 @@ struct Kernels {
   void (*multiply_single)(const Product<float> &);
   void (*multiply_double)(const Product<double> &);
 
-  /// Factors kLanes patches. A pivot that LU puts off gets a zero column, with a zero for its inverse.
-  PivotReport (*factor_patches)(const PatchProgram &, const PatchArrays &, PivotRule);
+  PatchKernels batched;
+  PatchKernels lone;
 
-  void (*sweep_batch)(const Batch &, Direction, const SweepVectors &);
+  void (*pack_single)(const Record &, const RecordSource<float> &, std::byte *to);
+  void (*pack_double)(const Record &, const RecordSource<double> &, std::byte *to);
   void (*sweep_record)(const Record &, Direction, const SweepVectors &);
+
+  const PatchKernels &for_patches(int lanes) const { return lanes == 1 ? lone : batched; }
+  void pack_record(const Record &record, const RecordSource<float> &from, std::byte *to) const {
+    pack_single(record, from, to);
+  }
+  void pack_record(const Record &record, const RecordSource<double> &from, std::byte *to) const {
+    pack_double(record, from, to);
+  }
 };
 
 const Kernels &portable_kernels();
 
-/// Null if this build or this processor has no AVX2 and FMA.
-const Kernels *avx2_kernels();
+/// The versions that this build and this processor have, from the slowest to the fastest.
+std::vector<const Kernels *> available_kernels();
 
 /// The fastest version, or the one that the environment variable PHIF_KERNELS names. Throws Failure if there is no
 /// such version.

@@ -1,7 +1,7 @@
-// Multifrontal Cholesky or LU of kLanes patches at once: every number is a V.
+// Multifrontal Cholesky or LU of several patches at once: every number is a V.
 #pragma once
 
-#include "kernels/stream.hpp"
+#include "kernels/simd.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
@@ -11,7 +11,7 @@ namespace phif {
 template <class V, int S>
 class PatchFactorization {
  public:
-  PatchFactorization(const PatchProgram &program, const PatchArrays &arrays, PivotRule rule)
+  PatchFactorization(const FrontProgram &program, const PatchArrays &arrays, PivotRule rule)
       : rest_(program), arrays_(arrays), rule_(rule) {}
 
   PivotReport run() {
@@ -29,7 +29,10 @@ class PatchFactorization {
   }
 
  private:
-  static constexpr int kTile = 3;  // 9 sums and 4 operands fit 16 registers
+  static constexpr int kLanes = V::kWidth;
+  static constexpr int kTile = V::kCount >= 32   ? 4
+                               : V::kCount >= 16 ? 3
+                                                 : 2;  // its sums and operands fit the registers
 
   static double *row(double *packed, Offset i) { return packed + i * (i + 1) / 2 * kLanes; }
   static V get(const double *row, Offset j) { return V::load(row + j * kLanes); }
@@ -55,7 +58,7 @@ class PatchFactorization {
   void advance() {
     rest_.entry_places += front_.entries;
     rest_.parent_rows += front_.size - front_.pivots;
-    for (Index p = 0; p < front_.panels; ++p) rest_.front_rows += rest_.panels++->rows;
+    for (Index p = 0; p < front_.panels; ++p) rest_.panel_rows += rest_.panels++->rows;
     first_pivot_ += front_.pivots;
   }
 
@@ -85,7 +88,7 @@ class PatchFactorization {
     if constexpr (S == 1) pivot = pinned(pivot, j);
     const V inverse = pivot.size().inverse_root();
     put(lower, j, inverse);
-    if constexpr (S == 2) put(upper, j, inverse.with_sign_of(pivot));
+    if constexpr (S == 2) put(upper, j, inverse.times_sign_of(pivot));
     V largest = V::zero();
     for (int s = 0; s < S; ++s) {
       Index i = j + 1;
@@ -94,6 +97,7 @@ class PatchFactorization {
       if (i < front_.size) largest = solve_rows<1>(s, i, j, largest);
     }
     if constexpr (S == 2) drop_if_unstable(pivot.size(), largest, j);
+    put(arrays_.inverses, first_pivot_ + j, get(lower, j));
   }
 
   V pinned(V pivot, Index j) {
@@ -107,7 +111,6 @@ class PatchFactorization {
       } else if (report_.failed < 0) {
         report_ = {report_.pinned, first_pivot_ + j, l, values[l]};
       }
-      report_.least = 0;
       values[l] = 1;
     }
     return V::load(values);
@@ -164,27 +167,34 @@ class PatchFactorization {
     const Index rows = front_.size - front_.pivots;
     Index i = 0;
     for (; i + kTile <= rows; i += kTile) update_rows<kTile>(s, i);
-    if (rows - i == 2) update_rows<2>(s, i);
-    if (rows - i == 1) update_rows<1>(s, i);
+    if (i < rows) with_width<kTile - 1>(rows - i, [&](auto w) { update_rows<w.value>(s, i); });
   }
 
-  void write_panels(int s) {
-    double *to = arrays_.panels[s];
-    const auto write_row = [&to, own = matrix(s)](Index i, Index column, Index width) {
-      for (Index j = 0; j < width; ++j, to += kLanes) get(row(own, i), column + j).store(to);
-    };
-    const Local *rows = rest_.front_rows;
+  template <int W>
+  static void write_panel(double *own, Index column, const Local *rows, Index n_rows, double *to) {
+    for (int i = 0; i < W; ++i) {
+      for (int j = 0; j <= i; ++j, to += kLanes) get(row(own, column + i), column + j).store(to);
+    }
+    for (Index r = 0; r < n_rows; ++r) {
+      const double *from = row(own, rows[r]);
+      for (int j = 0; j < W; ++j, to += kLanes) get(from, column + j).store(to);
+    }
+  }
+
+  void write_panels(int s) const {
+    const Local *rows = rest_.panel_rows;
     for (Index p = 0, column = 0; p < front_.panels; ++p) {
-      const PatchPanel panel = rest_.panels[p];
-      for (Index i = 0; i < panel.width; ++i) write_row(column + i, column, i + 1);
-      for (Index r = 0; r < panel.rows; ++r) write_row(*rows++, column, panel.width);
+      const FrontPanel panel = rest_.panels[p];
+      double *const to = arrays_.panels[s] + Offset{panel.start} * kLanes;
+      with_width<kPatchPanelWidth>(panel.width,
+                                   [&](auto w) { write_panel<w.value>(matrix(s), column, rows, panel.rows, to); });
+      rows += panel.rows;
       column += panel.width;
     }
-    arrays_.panels[s] = to;
   }
 
-  PatchProgram rest_;   // its lists advance as they are used
-  PatchArrays arrays_;  // so do its entries and panels
+  FrontProgram rest_;   // its lists advance as they are used
+  PatchArrays arrays_;  // so do its entries
   const PivotRule rule_;
   PivotReport report_{0, -1, 0, 0, 1};
   PatchFront front_{};
@@ -192,7 +202,8 @@ class PatchFactorization {
 };
 
 template <class V>
-PivotReport factor_patches(const PatchProgram &program, const PatchArrays &arrays, PivotRule rule) {
+__attribute__((flatten)) PivotReport factor_patches(const FrontProgram &program, const PatchArrays &arrays,
+                                                    PivotRule rule) {
   return arrays.sides == 2 ? PatchFactorization<V, 2>(program, arrays, rule).run()
                            : PatchFactorization<V, 1>(program, arrays, rule).run();
 }

@@ -1,99 +1,142 @@
-// Applies a Record or its transpose. The backward sweep reads memory in exactly the reverse order of the forward one.
+// Applies a Record or its transpose. The backward sweep reads memory in the reverse order of the forward one.
 //
 // The arithmetic is in double whatever the storage. In float the apply would be linear only to 1e-7, and GMRES would
 // report convergence with an error of that size.
 #pragma once
 
-#include "kernels/stream.hpp"
+#include "kernels/layout.hpp"
+#include "kernels/simd.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
 
+/// Walks the panels and blocks of a record, and prefetches.
+template <class V, class Stored, Direction D>
+class RecordReader {
+ public:
+  using Layout = RecordLayout<V, Stored>;
+  static constexpr bool kForward = D == Direction::forward;
+
+  explicit RecordReader(const Record &record)
+      : data_(record.data),
+        rows_(record.rows),
+        cols_(record.cols),
+        layout_(record),
+        targets_(data_ + layout_.targets()) {}
+
+  Offset source(Index j) const { return read<V, Index>(data_, j); }
+  Offset target(Index i) const { return read<V, Index>(targets_, i); }
+  double scale(Index column, int c) const {
+    return Layout::kScaled ? read<V, float>(data_ + layout_.scales(column), c) : 1;
+  }
+  /// V::kWidth rows of column c, from row i of a block.
+  static V entries(const std::byte *block, Offset height, int c, int i) {
+    return V::template widen<Stored>(block + (c * height + i) * Layout::kEntryBytes);
+  }
+
+  /// Calls visit(first column, width).
+  template <class Visit>
+  void for_panels(Visit visit) const {
+    prefetch<V, D>(kForward ? data_ : targets_, (kForward ? cols_ : rows_) * Layout::kSlotBytes);
+    const Index last = layout_.last_column();
+    for (Index k = 0; k <= last; k += kRecordPanelWidth) {
+      const Index column = kForward ? k : last - k;
+      visit(column, layout_.width(column));
+    }
+    prefetch<V, D>(kForward ? targets_ : data_, (kForward ? rows_ : cols_) * Layout::kSlotBytes);
+  }
+
+  /// Calls visit(first column, Constant<width>).
+  template <class Visit>
+  void for_sized_panels(Visit visit) const {
+    for_panels(
+        [&](Index column, int width) { with_width<kRecordPanelWidth>(width, [&](auto w) { visit(column, w); }); });
+  }
+
+  /// Calls visit(block, first row, height).
+  template <class Visit>
+  void for_blocks(Index column, int width, Visit visit) const {
+    const Offset block_bytes = width * kBlockRows * Layout::kEntryBytes;
+    const Index first = layout_.first_row(column);
+    const Index end = rows_ / kBlockRows * kBlockRows;
+    const auto run = [&](const std::byte *block, Index row, Index height) {
+      prefetch<V, D>(block, block_bytes);
+      visit(block, row, height);
+    };
+    const std::byte *at = data_ + layout_.block(column, kForward ? first : end);
+    if constexpr (Layout::kScaled) prefetch<V, D>(data_ + layout_.scales(column), 1);
+    if constexpr (kForward) {
+      for (Index row = first; row < end; row += kBlockRows, at += block_bytes) run(at, row, kBlockRows);
+    }
+    if (end < rows_) run(at, end, rows_ - end);
+    if constexpr (!kForward) {
+      for (Index row = end - kBlockRows; row >= first; row -= kBlockRows) run(at -= block_bytes, row, kBlockRows);
+    }
+  }
+
+ private:
+  const std::byte *const data_;
+  const Index rows_;
+  const Index cols_;
+  const Layout layout_;
+  const std::byte *const targets_;
+};
+
+/// One vector, with rows in the lanes of V.
 template <class V, class Stored>
 class RecordSweep {
  public:
   RecordSweep(const Record &record, const SweepVectors &vectors)
       : record_(record),
         slots_(vectors.slots),
-        height_((record.rows + kLanes - 1) / kLanes * kLanes),
+        height_((record.rows + kBlockRows - 1) / kBlockRows * kBlockRows),
         by_row_(vectors.scratch),
-        by_column_(vectors.scratch + height_),
-        targets_(record.data + record.bytes - record.rows * kSlotBytes) {}
+        by_column_(vectors.scratch + height_) {}
 
-  void forward() {
-    prefetch<V, Direction::forward>(record_.data, record_.cols * kSlotBytes);
-    for (Index j = 0; j < record_.cols; ++j) by_column_[j] = slots_[read<V, Index>(record_.data, j)];
-    for (Index i = 0; i < height_; i += kLanes) V::zero().store(by_row_ + i);
-    at_ = record_.data + record_.cols * kSlotBytes;
-    Index j = 0;
-    for (; j + kPanelWidth <= record_.cols; j += kPanelWidth) forward_panel<kPanelWidth>(j);
-    if (j < record_.cols) with_width<kPanelWidth - 1>(record_.cols - j, [&](auto w) { forward_panel<w.value>(j); });
-    prefetch<V, Direction::forward>(targets_, record_.rows * kSlotBytes);
-    scatter(by_row_, targets_, record_.rows);
+  void forward() const {
+    const RecordReader<V, Stored, Direction::forward> reader(record_);
+    for (Index i = 0; i < height_; i += V::kWidth) V::zero().store(by_row_ + i);
+    reader.for_sized_panels([&](Index column, auto width) {
+      constexpr int W = decltype(width)::value;
+      V x[W];
+      for (int c = 0; c < W; ++c) x[c] = V::all(slots_[reader.source(column + c)] * reader.scale(column, c));
+      reader.for_blocks(column, W, [&](const std::byte *block, Index row, Index height) {
+        for (int i = 0; i < kBlockRows; i += V::kWidth) {
+          V sum = V::load(by_row_ + row + i);
+          for (int c = 0; c < W; ++c) sum = sum.plus(reader.entries(block, height, c, i), x[c]);
+          sum.store(by_row_ + row + i);
+        }
+      });
+    });
+    scatter(by_row_, record_.rows, [&](Index i) { return reader.target(i); });
   }
 
-  void backward() {
-    prefetch<V, Direction::backward>(targets_, record_.rows * kSlotBytes);
-    V::zero().store(by_row_ + height_ - kLanes);
-    for (Index i = record_.rows; i-- > 0;) by_row_[i] = slots_[read<V, Index>(targets_, i)];
-    at_ = targets_;
-    Index j = record_.cols / kPanelWidth * kPanelWidth;
-    if (j < record_.cols) with_width<kPanelWidth - 1>(record_.cols - j, [&](auto w) { backward_panel<w.value>(j); });
-    while ((j -= kPanelWidth) >= 0) backward_panel<kPanelWidth>(j);
-    prefetch<V, Direction::backward>(record_.data, record_.cols * kSlotBytes);
-    scatter(by_column_, record_.data, record_.cols);
+  void backward() const {
+    const RecordReader<V, Stored, Direction::backward> reader(record_);
+    for (Index i = height_ - kBlockRows; i < height_; i += V::kWidth) V::zero().store(by_row_ + i);
+    for (Index i = record_.rows; i-- > 0;) by_row_[i] = slots_[reader.target(i)];
+    reader.for_sized_panels([&](Index column, auto width) {
+      constexpr int W = decltype(width)::value;
+      V sums[W];
+      for (V &sum : sums) sum = V::zero();
+      reader.for_blocks(column, W, [&](const std::byte *block, Index row, Index height) {
+        for (int i = 0; i < kBlockRows; i += V::kWidth) {
+          const V x = V::load(by_row_ + row + i);
+          for (int c = 0; c < W; ++c) sums[c] = sums[c].plus(reader.entries(block, height, c, i), x);
+        }
+      });
+      for (int c = 0; c < W; ++c) by_column_[column + c] = sums[c].sum() * reader.scale(column, c);
+    });
+    scatter(by_column_, record_.cols, [&](Index j) { return reader.source(j); });
   }
 
  private:
-  static constexpr bool kScaled = sizeof(Stored) == 2;
-  static constexpr Offset kSlotBytes = sizeof(Index);
-  static constexpr Offset kScaleBytes = kScaled ? sizeof(float) : 0;
-  static constexpr Offset kVectorBytes = kLanes * sizeof(Stored);
-
-  Index first_row(Index column) const { return record_.kind == Record::Kind::lower ? column : 0; }
-
-  template <int W>
-  void forward_panel(Index column) {
-    const std::byte *at = at_;
-    V x[W];
-    for (int c = 0; c < W; ++c) x[c] = V::all(by_column_[column + c] * (kScaled ? read<V, float>(at, c) : 1));
-    prefetch<V, Direction::forward>(at, W * kScaleBytes);
-    at += W * kScaleBytes;
-    double *const end = by_row_ + height_;
-    for (double *y = by_row_ + first_row(column); y < end; y += kLanes, at += W * kVectorBytes) {
-      prefetch<V, Direction::forward>(at, W * kVectorBytes);
-      V sum = V::load(y);
-      for (int c = 0; c < W; ++c) sum = sum.plus(V::widen(at + c * kVectorBytes, Stored{}), x[c]);
-      sum.store(y);
-    }
-    at_ = at;
-  }
-
-  template <int W>
-  void backward_panel(Index column) {
-    const std::byte *at = at_;
-    V sums[W];
-    for (int c = 0; c < W; ++c) sums[c] = V::zero();
-    const double *const first = by_row_ + first_row(column);
-    for (const double *y = by_row_ + height_; y > first;) {
-      y -= kLanes;
-      at -= W * kVectorBytes;
-      prefetch<V, Direction::backward>(at, W * kVectorBytes);
-      const V x = V::load(y);
-      for (int c = 0; c < W; ++c) sums[c] = sums[c].plus(V::widen(at + c * kVectorBytes, Stored{}), x);
-    }
-    at -= W * kScaleBytes;
-    prefetch<V, Direction::backward>(at, W * kScaleBytes);
-    for (int c = 0; c < W; ++c) by_column_[column + c] = sums[c].sum() * (kScaled ? read<V, float>(at, c) : 1);
-    at_ = at;
-  }
-
-  void scatter(const double *values, const std::byte *list, Index n) const {
-    double *const slots = slots_;
+  template <class SlotOf>
+  void scatter(const double *values, Index n, SlotOf slot) const {
     if (record_.kind == Record::Kind::update) {
-      for (Index i = 0; i < n; ++i) slots[read<V, Index>(list, i)] -= values[i];
+      for (Index i = 0; i < n; ++i) slots_[slot(i)] -= values[i];
     } else {
-      for (Index i = 0; i < n; ++i) slots[read<V, Index>(list, i)] = values[i];
+      for (Index i = 0; i < n; ++i) slots_[slot(i)] = values[i];
     }
   }
 
@@ -102,15 +145,111 @@ class RecordSweep {
   const Index height_;
   double *const by_row_;
   double *const by_column_;
-  const std::byte *const targets_;
-  const std::byte *at_ = nullptr;
 };
 
-template <class V>
+/// Many vectors, in the lanes of M. A block is decoded with V, and then serves them all.
+template <class V, class M, class Stored>
+class RecordProduct {
+ public:
+  RecordProduct(const Record &record, const SweepVectors &vectors)
+      : record_(record),
+        is_update_(record.kind == Record::Kind::update),
+        step_(vectors.step),
+        slots_(vectors.slots),
+        by_column_(vectors.scratch) {}
+
+  void forward() const {
+    const RecordReader<V, Stored, Direction::forward> reader(record_);
+    for (Index j = 0; j < record_.cols; ++j) {
+      for (Offset v = 0; v < step_; v += M::kWidth) {
+        double *source = slots_ + reader.source(j) * step_ + v;
+        (is_update_ ? -M::load(source) : M::load(source)).store(by_column_ + j * step_ + v);
+        if (!is_update_) M::zero().store(source);
+      }
+    }
+    reader.for_panels([&](Index column, int width) {
+      for (Offset v = 0; v < step_; v += M::kWidth) {
+        M x[W];
+        for (int c = 0; c < W; ++c)
+          x[c] =
+              c >= width ? M::zero() : M::load(by_column_ + (column + c) * step_ + v) * M::all(reader.scale(column, c));
+        for_rows(reader, column, width, [&](double *target, const double *entries) {
+          M sum = M::load(target + v);
+          for (int c = 0; c < W; ++c) sum = sum.plus(M::all(entries[c * kBlockRows]), x[c]);
+          sum.store(target + v);
+        });
+      }
+    });
+  }
+
+  void backward() const {
+    const RecordReader<V, Stored, Direction::backward> reader(record_);
+    reader.for_panels([&](Index column, int width) {
+      for (Offset v = 0; v < step_; v += M::kWidth) {
+        M sums[W];
+        for (M &sum : sums) sum = M::zero();
+        for_rows(reader, column, width, [&](const double *target, const double *entries) {
+          const M x = M::load(target + v);
+          for (int c = 0; c < W; ++c) sums[c] = sums[c].plus(M::all(entries[c * kBlockRows]), x);
+        });
+        for (int c = 0; c < W; ++c) {
+          if (c < width) (sums[c] * M::all(reader.scale(column, c))).store(by_column_ + (column + c) * step_ + v);
+        }
+      }
+    });
+    for (Index j = 0; j < record_.cols; ++j) {
+      for (Offset v = 0; v < step_; v += M::kWidth) {
+        double *source = slots_ + reader.source(j) * step_ + v;
+        const M sum = M::load(by_column_ + j * step_ + v);
+        (is_update_ ? M::load(source) - sum : sum).store(source);
+      }
+    }
+  }
+
+ private:
+  static constexpr int W = kRecordPanelWidth;  // a narrower panel is filled up with zeros
+
+  /// Calls visit(a row's slot, its entries at a stride of kBlockRows).
+  template <class Reader, class Visit>
+  void for_rows(const Reader &reader, Index column, int width, Visit visit) const {
+    alignas(64) double decoded[W * kBlockRows];
+    for (int k = width * kBlockRows; k < W * kBlockRows; k += V::kWidth) V::zero().store(decoded + k);
+    reader.for_blocks(column, width, [&](const std::byte *block, Index row, Index height) {
+      for (int c = 0; c < width; ++c) {
+        for (int i = 0; i < kBlockRows; i += V::kWidth)
+          reader.entries(block, height, c, i).store(decoded + c * kBlockRows + i);
+      }
+#pragma GCC unroll 1
+      for (Index i = 0; i < height; ++i) visit(slots_ + reader.target(row + i) * step_, decoded + i);
+    });
+  }
+
+  const Record record_;
+  const bool is_update_;
+  const Offset step_;
+  double *const slots_;
+  double *const by_column_;
+};
+
+template <class Sweep>
+__attribute__((flatten, noinline)) void run_record(const Record &record, Direction direction,
+                                                   const SweepVectors &vectors) {
+  const Sweep sweep(record, vectors);
+  direction == Direction::forward ? sweep.forward() : sweep.backward();
+}
+
+template <class R>
 void sweep_record(const Record &record, Direction direction, const SweepVectors &vectors) {
+  using V = Lanes<R>;
+  using Widest = Lanes<R, R::kCount / 16>;  // a panel's worth of them must fit the registers
   with_stored_type(record.precision, [&](auto stored) {
-    RecordSweep<V, decltype(stored)> sweep(record, vectors);
-    direction == Direction::forward ? sweep.forward() : sweep.backward();
+    using Stored = decltype(stored);
+    if (vectors.step == 1) return run_record<RecordSweep<V, Stored>>(record, direction, vectors);
+    if constexpr (Widest::kWidth > kVectorsAtOnce) {
+      if (vectors.step % Widest::kWidth != 0)
+        return run_record<RecordProduct<V, V, Stored>>(record, direction, vectors);
+    }
+    run_record<RecordProduct<V, Widest, Stored>>(record, direction, vectors);
   });
 }
 

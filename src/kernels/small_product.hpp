@@ -1,9 +1,8 @@
 // A Product of matrices that fit the cache, where BLAS spends its time on packing and dispatch.
-//
-// R describes the registers: Scalar, Vector (with arithmetic operators), kWidth, load, load_first, store, all, fma.
 #pragma once
 
-#include "kernels/stream.hpp"
+#include "kernels/simd.hpp"
+#include "kernels/tuning.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
@@ -36,8 +35,9 @@ class SmallProduct {
 
  private:
   static constexpr Index kWidth = R::kWidth;
-  static constexpr Index kDepth = 160;  // a strip of A takes half the first-level cache
-  static constexpr int kColumns = 4;
+  static constexpr int kTallest = 3;              // vectors in a strip
+  static constexpr int kColumns = R::kCount / 4;  // of a tile, whose sums then take three quarters of the registers
+  static constexpr Index kDepth = kStripBytes / (kTallest * sizeof(Vector));
 
   static Index least(Index a, Index b) { return a < b ? a : b; }
 
@@ -48,7 +48,7 @@ class SmallProduct {
     const Index last_rows = rows_ - (N - 1) * kWidth;
     for (Index k = first_k_; k < end_k; ++k) {
       const T *from = p_.a.data + i + k * p_.a.stride;
-      Vector *to = strip_ + (k - first_k_) * N;
+      Vector *to = strip_ + (k - first_k_) * kTallest;
       for (int v = 0; v < N - 1; ++v) to[v] = R::load(from + v * kWidth);
       to[N - 1] = R::load_first(from + (N - 1) * kWidth, last_rows);
     }
@@ -56,19 +56,23 @@ class SmallProduct {
     for (Index j = 0; j < cols; j += kColumns) {
       const Index depth = (p_.shape == Shape::upper_b ? least(end_k, j + kColumns) : end_k) - first_k_;
       if (depth <= 0 && first_k_ > 0) continue;
-      with_width<kColumns>(least(kColumns, cols - j), [&](auto w) { tile<N, w.value>(i, j, depth); });
+      const Index above = p_.shape == Shape::lower_c && j > i ? (j - i) / kWidth : 0;  // vectors above the diagonal
+      with_width<N>(N - above, [&](auto n) {
+        with_width<kColumns>(least(kColumns, cols - j), [&](auto w) {
+          tile<decltype(n)::value, w.value>(strip_ + above, i + above * kWidth, last_rows, j, depth);
+        });
+      });
     }
   }
 
   template <int N, int C>
-  void tile(Index i, Index j, Index depth) {
+  void tile(const Vector *a, Index i, Index last_rows, Index j, Index depth) {
     Vector sums[C][N];
     for (int c = 0; c < C; ++c) {
       for (int v = 0; v < N; ++v) sums[c][v] = R::all(0);
     }
     const T *b = p_.b.data + first_k_ * b_down_ + j * b_across_;
-    const Vector *a = strip_;
-    for (Index k = 0; k < depth; ++k, a += N, b += b_down_) {
+    for (Index k = 0; k < depth; ++k, a += kTallest, b += b_down_) {
       for (int c = 0; c < C; ++c) {
         const Vector factor = R::all(b[c * b_across_]);
         for (int v = 0; v < N; ++v) sums[c][v] = R::fma(a[v], factor, sums[c][v]);
@@ -76,10 +80,9 @@ class SmallProduct {
     }
     const bool assign = !p_.subtract && first_k_ == 0;
     const Vector sign = R::all(p_.subtract ? -1 : 1);
-    const Index last_rows = rows_ - (N - 1) * kWidth;
     T *const corner = p_.c.data + i + j * p_.c.stride;
     const Offset stride = p_.c.stride;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
     for (int c = 0; c < C; ++c) {
       T *to = corner + c * stride;
 #pragma GCC unroll 2
@@ -96,7 +99,7 @@ class SmallProduct {
   const Offset b_across_;
   Index first_k_ = 0;
   Index rows_ = 0;  // of the current strip
-  Vector strip_[3 * kDepth];
+  Vector strip_[kTallest * kDepth];
 };
 
 template <class R>

@@ -1,13 +1,15 @@
 #include "symbolic/patch_order.hpp"
 
-#include <algorithm>
 #include <limits>
 #include <numeric>
 
 namespace phif {
 namespace {
 
-using Word = std::uint64_t;
+using Word = BitRows::Word;
+using Score = std::int16_t;  // the only integers whose minimum the baseline x86-64 takes in vectors
+
+constexpr Score kNever = std::numeric_limits<Score>::max();
 
 /// Inline, since the baseline x86-64 has no instruction for it and the compiler's fallback is a call.
 Index count_bits(Word word) {
@@ -16,121 +18,144 @@ Index count_bits(Word word) {
   return static_cast<Index>(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
-/// The graph as elimination fills it, with a row of bits per vertex. A vertex is its own neighbour.
-class EliminationGraph {
- public:
-  explicit EliminationGraph(const PatchGraph &graph)
-      : words_((graph.interior + graph.boundary + 63) / 64),
-        bits_(static_cast<std::size_t>(words_) * (graph.interior + graph.boundary), 0) {
-    for (Index v = 0; v < graph.interior + graph.boundary; ++v) connect(v, v);
-    for (Index v = 0; v < graph.interior; ++v) {
-      for (Index e = graph.starts[v]; e < graph.starts[v + 1]; ++e) {
-        connect(v, graph.columns[e]);
-        connect(graph.columns[e], v);
-      }
-    }
-  }
-
-  template <class Visit>
-  void for_neighbours(Index v, Visit visit) const {
-    for (Index w = 0; w < words_; ++w) {
-      for (Word word = row(v)[w]; word != 0; word &= word - 1) visit(64 * w + __builtin_ctzll(word));
-    }
-  }
-
-  /// Makes the neighbours of `pivot` a clique without it, and returns them.
-  std::vector<Local> eliminate(Index pivot) {
-    std::vector<Local> clique;
-    row(pivot)[pivot / 64] &= ~bit(pivot);
-    clique.reserve(degree(pivot) + 1);
-    for_neighbours(pivot, [&](Index v) {
-      clique.push_back(static_cast<Local>(v));
-      for (Index w = 0; w < words_; ++w) row(v)[w] |= row(pivot)[w];
-      row(v)[pivot / 64] &= ~bit(pivot);
-    });
-    return clique;
-  }
-
-  Index degree(Index v) const {
-    Index total = -1;
-    for (Index w = 0; w < words_; ++w) total += count_bits(row(v)[w]);
-    return total;
-  }
-
- private:
-  static Word bit(Index v) { return Word{1} << (v % 64); }
-  void connect(Index v, Index other) { row(v)[other / 64] |= bit(other); }
-  Word *row(Index v) { return &bits_[static_cast<std::size_t>(v) * words_]; }
-  const Word *row(Index v) const { return &bits_[static_cast<std::size_t>(v) * words_]; }
-
-  Index words_;
-  std::vector<Word> bits_;
+/// One pivot. Its `n_later` neighbours in the interior are listed from `first_later` on. With -1, the next pivot is
+/// one.
+struct Step {
+  Local vertex;
+  Local length;
+  Index first_later;
+  Index n_later;
 };
 
-/// Returns the pivots in order, and leaves the structure of each one's column in `cliques`, by vertex.
-std::vector<Index> choose_pivots(const PatchGraph &graph, std::vector<std::vector<Local>> &cliques) {
-  EliminationGraph filled(graph);
-  // Twice the fill, if no neighbours are connected but the `linked` ones of the latest clique.
-  std::vector<Index> waits_for = graph.partners;
-  waits_for.resize(graph.interior, -1);
-  const auto score = [&](Index v, Index linked) {
-    if (waits_for[v] >= 0) return std::numeric_limits<Index>::max();
-    const Index degree = filled.degree(v);
-    return degree * (degree - 1) - linked * (linked - 1);
-  };
-  std::vector<Index> scores(graph.interior);
-  for (Index v = 0; v < graph.interior; ++v) scores[v] = score(v, 0);
-
-  std::vector<Index> pivots;
-  while (count(pivots) < graph.interior) {
-    Index least = std::numeric_limits<Index>::max();
-    for (const Index value : scores) least = std::min(least, value);
-    const auto pivot = static_cast<Index>(std::find(scores.begin(), scores.end(), least) - scores.begin());
-    pivots.push_back(pivot);
-    scores[pivot] = std::numeric_limits<Index>::max();
-    const std::vector<Local> &clique = cliques[pivot] = filled.eliminate(pivot);
-    // A neighbour that has only the clique left causes no fill. Take those before any score is worth computing.
-    const auto inside = std::lower_bound(clique.begin(), clique.end(), graph.interior);
-    std::for_each(clique.begin(), inside, [&](Index v) {
-      if (waits_for[v] != pivot) return;
-      waits_for[v] = -1;
-      scores[v] = score(v, count(clique) - 1);
-    });
-    const auto free = std::find_if(clique.begin(), inside,
-                                   [&](Index v) { return waits_for[v] < 0 && filled.degree(v) < count(clique); });
-    if (free != inside) {
-      scores[*free] = -1;
-      continue;
+/// Eliminates on the filled graph, which has a row of bits for each interior vertex. A vertex is its own neighbour.
+class MinimumFill {
+ public:
+  explicit MinimumFill(const PatchGraph &graph)
+      : graph_(graph),
+        n_(graph.interior()),
+        filled_(n_, graph.vertices()),
+        gone_(1, graph.vertices()),
+        sizes_(n_),
+        scores_(n_),
+        clique_(n_) {
+    for (Index v = 0; v < n_; ++v) {
+      sizes_[v] = graph.starts[v + 1] - graph.starts[v];
+      for (Index e = graph.starts[v]; e < graph.starts[v + 1]; ++e) filled_.insert(v, graph.columns[e]);
+      scores_[v] = score(v, 0);
     }
-    std::for_each(clique.begin(), inside, [&](Index v) { scores[v] = score(v, count(clique) - 1); });
+    steps.reserve(n_);
+    later.reserve(Offset{8} * n_);
+    while (count(steps) < n_) eliminate(best());
   }
-  return pivots;
+
+  List<Step> steps;
+  List<Local> later;
+
+ private:
+  bool waits(Index v) const {
+    return !graph_.partners.empty() && graph_.partners[v] >= 0 && !gone_.has(0, graph_.partners[v]);
+  }
+
+  /// The fill, if no neighbours are connected but the `linked` ones of the latest clique. Large ones are told apart
+  /// coarsely.
+  Score score(Index v, Index linked) const {
+    constexpr Index kExact = kNever / 2;
+    if (waits(v)) return kNever;
+    const Index degree = sizes_[v] - 1;
+    const Index fill = (degree * (degree - 1) - linked * (linked - 1)) / 2;
+    return static_cast<Score>(fill < kExact ? fill : kExact + std::min((fill - kExact) / 128, kExact - 1));
+  }
+
+  Local best() const {
+    Score least = kNever;
+    for (const Score value : scores_) least = std::min(least, value);
+    return static_cast<Local>(std::find(scores_.begin(), scores_.end(), least) - scores_.begin());
+  }
+
+  /// Gives v the neighbours of the pivot, and takes the pivot away.
+  void join(Index v, Index pivot) {
+    Word *const own = filled_.row(v);
+    const Word *const clique = filled_.row(pivot);
+    Index added = -1;
+    for (Index w = 0, words = filled_.words(); w < words; ++w) {
+      if (clique[w] == 0) continue;
+      added += count_bits(clique[w] & ~own[w]);
+      own[w] |= clique[w];
+    }
+    sizes_[v] += added;
+  }
+
+  void take(Local v, Index length) {
+    gone_.insert(0, v);
+    scores_[v] = kNever;
+    steps.push_back({v, static_cast<Local>(length), count(later), 0});
+  }
+
+  void eliminate(Local pivot) {
+    const Index size = sizes_[pivot] - 1;
+    take(pivot, size);
+    for (Index w = 0; w < filled_.words(); ++w) filled_.row(pivot)[w] &= ~gone_.row(0)[w];
+    const Local *const end = filled_.list(pivot, n_, clique_.data());
+    const Index first_later = count(later);
+    Index left = size;
+    for (const Local *v = clique_.data(); v != end; ++v) {
+      join(*v, pivot);
+      if (sizes_[*v] != size || waits(*v)) {
+        later.push_back(*v);
+      } else {  // It has only the clique left, and so causes no fill.
+        steps.back().n_later = -1;
+        take(*v, --left);
+      }
+    }
+    steps.back().first_later = first_later;
+    steps.back().n_later = count(later) - first_later;
+    for (Index k = first_later; k < count(later); ++k) {
+      sizes_[later[k]] -= size - left;
+      scores_[later[k]] = score(later[k], left - 1);
+    }
+  }
+
+  const PatchGraph &graph_;
+  const Index n_;
+  BitRows filled_;  // may still hold vertices that are gone
+  BitRows gone_;
+  List<Index> sizes_;  // of the rows, without those
+  List<Score> scores_;
+  List<Local> clique_;
+};
+
+/// By step. The roots have the number of steps.
+List<Index> find_parents(const MinimumFill &fill) {
+  const Index n = count(fill.steps);
+  List<Index> step_of(n);
+  for (Index k = 0; k < n; ++k) step_of[fill.steps[k].vertex] = k;
+  List<Index> parents(n);
+  for (Index k = 0; k < n; ++k) {
+    const Step step = fill.steps[k];
+    parents[k] = step.n_later < 0 ? k + 1 : n;
+    for (Index e = 0; e < step.n_later; ++e)
+      parents[k] = std::min(parents[k], step_of[fill.later[step.first_later + e]]);
+  }
+  return parents;
 }
 
-/// Positions in a postorder of the elimination tree, with the child of the longest column next to its parent.
-std::vector<Local> postorder(const PatchGraph &graph, const std::vector<Index> &pivots,
-                             const std::vector<std::vector<Local>> &cliques) {
-  const Index n = graph.interior;
-  std::vector<Index> step(n + graph.boundary, n);
-  for (Index k = 0; k < n; ++k) step[pivots[k]] = k;
-  std::vector<std::vector<Index>> children(n + 1);  // by step; the last holds the roots
+/// By step. The child with the longest column comes last, next to its parent.
+List<Index> postorder(const List<Step> &steps, const List<Index> &parents) {
+  const Index n = count(steps);
+  List<Index> sizes(n + 1, 1);  // of the subtrees
+  List<Index> heirs(n + 1, -1);
   for (Index k = 0; k < n; ++k) {
-    Index parent = n;
-    for (const Local v : cliques[pivots[k]]) parent = std::min(parent, step[v]);
-    children[parent].push_back(k);
+    sizes[parents[k]] += sizes[k];
+    Index &heir = heirs[parents[k]];
+    if (heir < 0 || steps[k].length >= steps[heir].length) heir = k;
   }
-
-  std::vector<Local> positions(n + graph.boundary);
-  std::iota(positions.begin(), positions.end(), Local{0});
-  Index next = n;
-  for (std::vector<Index> stack{n}; !stack.empty();) {
-    const Index k = stack.back();
-    stack.pop_back();
-    if (k < n) positions[pivots[k]] = static_cast<Local>(--next);
-    std::sort(children[k].begin(), children[k].end(), [&](Index a, Index b) {
-      return std::pair(cliques[pivots[a]].size(), a) < std::pair(cliques[pivots[b]].size(), b);
-    });
-    stack.insert(stack.end(), children[k].begin(), children[k].end());
+  List<Index> positions(n + 1, n);
+  List<Index> free_end(n + 1, n - sizes[heirs[n]]);  // of the room for the other children
+  for (Index k = n; k-- > 0;) {
+    const Index parent = parents[k];
+    positions[k] =
+        (k == heirs[parent] ? positions[parent] : std::exchange(free_end[parent], free_end[parent] - sizes[k])) - 1;
+    if (heirs[k] >= 0) free_end[k] = positions[k] - sizes[heirs[k]];
   }
   return positions;
 }
@@ -138,14 +163,17 @@ std::vector<Local> postorder(const PatchGraph &graph, const std::vector<Index> &
 }  // namespace
 
 PatchOrder order_patch(const PatchGraph &graph) {
-  std::vector<std::vector<Local>> cliques(graph.interior);
-  const std::vector<Index> pivots = choose_pivots(graph, cliques);
-  PatchOrder order{postorder(graph, pivots, cliques), std::vector<std::vector<Local>>(graph.interior)};
-  for (Index v = 0; v < graph.interior; ++v) {
-    std::vector<Local> &column = order.columns[order.positions[v]] = std::move(cliques[v]);
-    const auto inside = std::lower_bound(column.begin(), column.end(), graph.interior);
-    std::for_each(column.begin(), inside, [&](Local &row) { row = order.positions[row]; });
-    std::sort(column.begin(), inside);
+  const MinimumFill fill(graph);
+  const List<Index> parents = find_parents(fill);
+  const List<Index> positions = postorder(fill.steps, parents);
+  const Index n = graph.interior();
+  PatchOrder order{List<Local>(graph.vertices()), List<Local>(n), List<Local>(n), List<Local>(n)};
+  std::iota(order.positions.begin(), order.positions.end(), Local{0});
+  for (Index k = 0; k < n; ++k) {
+    order.positions[fill.steps[k].vertex] = static_cast<Local>(positions[k]);
+    order.vertices[positions[k]] = fill.steps[k].vertex;
+    order.lengths[positions[k]] = fill.steps[k].length;
+    order.parents[positions[k]] = static_cast<Local>(positions[parents[k]]);
   }
   return order;
 }

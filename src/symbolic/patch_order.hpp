@@ -1,25 +1,66 @@
-// The order in which a patch's interior is eliminated, and the structure of its factor.
+// The order in which a patch's interior is eliminated.
 #pragma once
 
-#include <vector>
+#include <algorithm>
 
+#include "base/array.hpp"
 #include "base/patch_program.hpp"
 
 namespace phif {
 
-/// The rows of a patch's interior. Columns from `interior` on are the boundary.
+/// The rows of a patch's interior. Columns from interior() on are the boundary. Patches with equal graphs can run the
+/// same program.
 struct PatchGraph {
-  Index interior = 0;
   Index boundary = 0;
-  std::vector<Index> starts{0};
-  std::vector<Index> columns;
-  std::vector<Index> partners{};  // or empty: the neighbour that must be eliminated before each row, or -1
+  List<Index> offsets;  // of the matrix rows from the first
+  List<Index> starts{0};
+  List<Local> columns;
+  List<Index> partners;  // or empty: the neighbour that must be eliminated before each row, or -1
+
+  Index interior() const { return count(offsets); }
+  Index vertices() const { return interior() + boundary; }
+  bool operator==(const PatchGraph &other) const {
+    return offsets == other.offsets && starts == other.starts && columns == other.columns && partners == other.partners;
+  }
 };
 
-/// In the numbering of the elimination, which is a postorder of its tree. The boundary keeps its numbers.
+/// Sets of a patch's unknowns, as rows of bits.
+class BitRows {
+ public:
+  using Word = std::uint64_t;
+
+  BitRows(Index rows, Index members) : words_((members + 63) / 64), bits_(Offset{words_} * rows, 0) {}
+
+  Index words() const { return words_; }
+  Word *row(Index i) { return &bits_[Offset{i} * words_]; }
+  const Word *row(Index i) const { return &bits_[Offset{i} * words_]; }
+  bool has(Index i, Local member) const { return (row(i)[member / 64] & bit(member)) != 0; }
+  void insert(Index i, Local member) { row(i)[member / 64] |= bit(member); }
+  void erase(Index i, Local member) { row(i)[member / 64] &= ~bit(member); }
+
+  /// Writes the members that are less than `end`, ascending, and returns the end of their list.
+  Local *list(Index i, Index end, Local *to) const {
+    for (Index first = 0; first < end; first += 64) {
+      Word word = row(i)[first / 64];
+      if (end - first < 64) word &= bit(end - first) - 1;
+      for (; word != 0; word &= word - 1) *to++ = static_cast<Local>(first + __builtin_ctzll(word));
+    }
+    return to;
+  }
+
+ private:
+  static Word bit(Local member) { return Word{1} << (member % 64); }
+
+  Index words_;
+  List<Word> bits_;
+};
+
+/// The numbering of the elimination is a postorder of its tree, in which the boundary keeps its numbers.
 struct PatchOrder {
-  std::vector<Local> positions;             // of the graph's vertices
-  std::vector<std::vector<Local>> columns;  // the rows of L below the diagonal, ascending
+  List<Local> positions;  // of the graph's vertices
+  List<Local> vertices;   // the inverse
+  List<Local> lengths;    // by position: the rows of L below the diagonal
+  List<Local> parents;    // by position: the first of those rows, or interior() if none is in the interior
 };
 
 /// Greedy approximate minimum fill, counting the boundary.

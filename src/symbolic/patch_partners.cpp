@@ -32,7 +32,7 @@ Index Partners::least_wanted(Index weak_row) const {
   return best;
 }
 
-void Partners::match(std::vector<Index> &rows, std::vector<Index> &left_out) {
+void Partners::match(List<Index> &rows, std::vector<Index> &left_out) {
   if (pattern_.weak.empty()) return;
   for (const Index row : rows) {
     if (pattern_.is_weak(row)) partner_[row] = kWaiting;

@@ -12,7 +12,7 @@ class Partners {
   explicit Partners(const Pattern &pattern);
 
   /// `rows` are a leaf's interior. Moves the weak ones that find no partner among them to `left_out`.
-  void match(std::vector<Index> &rows, std::vector<Index> &left_out);
+  void match(List<Index> &rows, std::vector<Index> &left_out);
 
   Index of(Index weak_row) const { return partner_[weak_row]; }
 

@@ -1,10 +1,8 @@
 #include "symbolic/patch_shape.hpp"
 
-#include <algorithm>
-#include <map>
 #include <numeric>
 
-#include "base/array.hpp"
+#include "base/assert.hpp"
 
 namespace phif {
 namespace {
@@ -16,161 +14,255 @@ class Workspace {
  public:
   Index place(Index size) {
     Index start = 0;
-    for (const auto &[first, end] : used_) {
-      if (first - start >= size) break;
-      start = end;
-    }
-    if (size > 0) used_[start] = start + size;
+    auto next = used_.begin();
+    for (; next != used_.end() && next->first - start < size; ++next) start = next->second;
+    used_.insert(next, {start, start + size});
     extent_ = std::max(extent_, start + size);
     return start;
   }
-  void release(Index start) { used_.erase(start); }
+  void release(Index start) {
+    used_.erase(std::find_if(used_.begin(), used_.end(), [&](auto piece) { return piece.first == start; }));
+  }
   Index extent() const { return extent_; }
 
  private:
-  std::map<Index, Index> used_;
+  List<std::pair<Index, Index>> used_;  // ascending
   Index extent_ = 0;
 };
 
-class Compiler {
+/// Consecutive pivots, and the list of the rows below them.
+struct Columns {
+  Index first;
+  Index end;
+  const Local *rows;
+  Index n_rows;
+
+  Index width() const { return end - first; }
+};
+
+/// The structure of L in the numbering of the elimination, cut into panels.
+class Panels {
  public:
-  Compiler(const PatchGraph &graph, const PatchOrder &order, PatchShape &shape)
+  Panels(const PatchGraph &graph, const PatchOrder &order) : order_(order), ends_front_(graph.interior()) {
+    const Index n = graph.interior();
+    rows_.resize(std::accumulate(order.lengths.begin(), order.lengths.end(), Offset{0}));
+    list.reserve(n);
+    Local *next = rows_.data();
+    BitRows below(n + 1, graph.vertices());
+    for (Index k = 0, first = 0, front = 0; k < n; ++k) {
+      const Index v = order.vertices[k];
+      for (Index e = graph.starts[v]; e < graph.starts[v + 1]; ++e)
+        below.insert(k, std::max<Index>(order.positions[graph.columns[e]], k));
+      below.erase(k, k);
+      for (Index w = 0; w < below.words(); ++w) below.row(order.parents[k])[w] |= below.row(k)[w];
+      // Joining a parent computes on zeros, but saves clearing and adding a whole front.
+      ends_front_[k] = static_cast<char>(k + 1 == n || order.parents[k] != k + 1 ||
+                                         (k + 1 - front) * new_rows(k + 1) > order.lengths[k + 1]);
+      if (ends_front_[k] != 0) front = k + 1;
+      if (ends_front_[k] == 0 && k + 1 - first < kPatchPanelWidth && new_rows(k + 1) == 0) continue;
+      list.push_back({std::exchange(first, k + 1), k + 1, next, order.lengths[k]});
+      next = below.list(k, graph.vertices(), next);
+      PHIF_ASSERT(next == list.back().rows + list.back().n_rows);
+    }
+  }
+
+  bool ends_front(const Columns &panel) const { return ends_front_[panel.end - 1] != 0; }
+
+  List<Columns> list;
+
+ private:
+  /// The rows that a column has and its child before it lacks.
+  Index new_rows(Index column) const { return order_.lengths[column] + 1 - order_.lengths[column - 1]; }
+
+  const PatchOrder &order_;
+  List<char> ends_front_;
+  Array<Local> rows_;
+};
+
+/// The panels in the order of the sweep: by height in the tree, and then by shape. Neighbours then seldom wait for each
+/// other, and their loops have the same lengths, which the processor predicts.
+List<Index> sweep_order(const Panels &panels, const PatchOrder &order) {
+  List<std::uint64_t> heights(order.parents.size() + 1, 0);
+  List<std::uint64_t> keys;
+  keys.reserve(panels.list.size());
+  for (const Columns &panel : panels.list) {
+    const std::uint64_t height = *std::max_element(&heights[panel.first], &heights[panel.end]);
+    std::uint64_t &above = heights[order.parents[panel.end - 1]];
+    above = std::max(above, height + 1);
+    keys.push_back(height << 48 | std::uint64_t(panel.width()) << 32 | std::uint64_t(panel.n_rows) << 16 | keys.size());
+  }
+  std::sort(keys.begin(), keys.end());
+  List<Index> result(keys.size());
+  std::transform(keys.begin(), keys.end(), result.begin(), [](std::uint64_t key) { return static_cast<Local>(key); });
+  return result;
+}
+
+/// Also fills `front_panels`.
+void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panels &panels, PatchShape &shape) {
+  List<Local> renumbered(graph.vertices());
+  std::iota(renumbered.begin(), renumbered.end(), Local{0});
+  const List<Index> sequence = sweep_order(panels, order);
+  shape.panels.reserve(sequence.size());
+  shape.front_panels.resize(sequence.size());
+  Index heads = 0, bodies = 0, rows = 0;
+  Local next = 0;
+  for (const Index p : sequence) {
+    const Columns &panel = panels.list[p];
+    const PatchPanel size{static_cast<Local>(panel.width()), static_cast<Local>(panel.n_rows)};
+    for (Index k = panel.first; k < panel.end; ++k) renumbered[k] = next++;
+    shape.panels.push_back(size);
+    shape.front_panels[p] = {heads + bodies, size.width, size.rows};
+    heads += packed_size(size.width);
+    bodies += size.width * size.rows;
+    rows += size.rows;
+    shape.flops += static_cast<double>(size.width) * (size.rows + 1) * (size.rows + size.width);
+  }
+  shape.panel_rows.resize(rows);
+  Local *to = shape.panel_rows.data();
+  for (const Index p : sequence) {
+    const Columns &panel = panels.list[p];
+    to = std::transform(panel.rows, panel.rows + panel.n_rows, to, [&](Local row) { return renumbered[row]; });
+  }
+  shape.offsets = graph.offsets;
+  shape.positions.resize(graph.interior());
+  for (Index v = 0; v < graph.interior(); ++v) shape.positions[v] = renumbered[order.positions[v]];
+  shape.program = {graph.interior(),
+                   graph.boundary,
+                   shape.offsets.data(),
+                   shape.positions.data(),
+                   shape.panels.data(),
+                   shape.panel_rows.data(),
+                   count(shape.panels),
+                   rows,
+                   heads,
+                   bodies};
+}
+
+class FrontCompiler {
+ public:
+  FrontCompiler(const PatchGraph &graph, const PatchOrder &order, const Panels &panels, PatchShape &shape)
       : graph_(graph),
         order_(order),
+        panels_(panels),
         shape_(shape),
-        vertex_at_(graph.interior),
-        front_of_(graph.interior + graph.boundary),
-        row_in_front_(graph.interior + graph.boundary) {
-    for (Index v = 0; v < graph.interior; ++v) vertex_at_[order.positions[v]] = v;
-  }
+        front_of_(graph.vertices()),
+        row_in_front_(graph.vertices()) {}
 
   void run() {
     form_fronts();
+    shape_.fronts.reserve(fronts_.size() - 1);
+    shape_.front_panel_rows.resize(shape_.panel_rows.size());
+    next_panel_row_ = shape_.front_panel_rows.data();
     for (Index f = 0; f + 1 < count(fronts_); ++f) compile(fronts_[f]);
-    shape_.schur_start = fronts_.back().start;
+    shape_.schur_start = std::max(fronts_.back().start, 0);
     shape_.workspace = workspace_.extent();
+    shape_.front_program = {shape_.fronts.data(),      count(shape_.fronts),       shape_.entry_places.data(),
+                            shape_.parent_rows.data(), shape_.front_panels.data(), shape_.front_panel_rows.data()};
   }
 
  private:
-  struct Front {
-    Index first;
-    Index pivots;
-    std::vector<Local> unknowns;  // the pivots, then the rest
-    Index start = -1;
+  struct Front : Columns {
+    Index start;  // in the workspace, or -1
+    Index size() const { return width() + n_rows; }
   };
 
-  bool continues(Index column) const {
-    const std::vector<Local> &before = order_.columns[column - 1];
-    return !before.empty() && before.front() == column;
-  }
-  /// The rows that a column has and its child before it lacks.
-  Index new_rows(Index column) const { return count(order_.columns[column]) + 1 - count(order_.columns[column - 1]); }
-
   void form_fronts() {
-    for (Index first = 0, end = 1; first < graph_.interior; first = end++) {
-      // Joining a parent computes on zeros, but saves clearing and adding a whole front.
-      while (end < graph_.interior && continues(end) && (end - first) * new_rows(end) <= count(order_.columns[end])) {
-        ++end;
-      }
-      add_front(first, end, order_.columns[end - 1]);
+    fronts_.reserve(panels_.list.size() + 1);
+    Index first = 0, rows = 0;
+    for (const Columns &panel : panels_.list) {
+      if (!panels_.ends_front(panel)) continue;
+      add_front({std::exchange(first, panel.end), panel.end, panel.rows, panel.n_rows});
+      rows += panel.n_rows;
     }
-    add_front(graph_.interior, graph_.interior + graph_.boundary, {});
+    add_front({first, graph_.vertices(), nullptr, 0});
+    shape_.parent_rows.reserve(rows);
+    const auto inside = std::count_if(graph_.columns.begin(), graph_.columns.end(), [&](Local v) { return v < first; });
+    const Index entries = count(graph_.columns) - (static_cast<Index>(inside) - first) / 2;
+    shape_.entries.reserve(entries);
+    shape_.entry_places.reserve(entries);
   }
 
-  void add_front(Index first, Index end, const std::vector<Local> &rest) {
-    Front front{first, end - first, std::vector<Local>(end - first)};
-    std::iota(front.unknowns.begin(), front.unknowns.end(), static_cast<Local>(first));
-    front.unknowns.insert(front.unknowns.end(), rest.begin(), rest.end());
-    std::fill(front_of_.begin() + first, front_of_.begin() + end, count(fronts_));
-    fronts_.push_back(std::move(front));
+  void add_front(const Columns &columns) {
+    std::fill(front_of_.begin() + columns.first, front_of_.begin() + columns.end, count(fronts_));
+    fronts_.push_back({columns, -1});
   }
 
   /// Returns whether the front had no room before.
   bool open(Front &front) {
     if (front.start >= 0) return false;
-    front.start = workspace_.place(packed_size(count(front.unknowns)));
+    front.start = workspace_.place(packed_size(front.size()));
     return true;
   }
 
   void number_rows(const Front &front) {
-    for (Index k = 0; k < count(front.unknowns); ++k) row_in_front_[front.unknowns[k]] = static_cast<Local>(k);
+    std::iota(row_in_front_.begin() + front.first, row_in_front_.begin() + front.end, Local{0});
+    for (Index k = 0; k < front.n_rows; ++k) row_in_front_[front.rows[k]] = static_cast<Local>(front.width() + k);
   }
 
   void compile(Front &front) {
     PatchFront step{};
-    step.pivots = front.pivots;
-    step.size = count(front.unknowns);
+    step.pivots = front.width();
+    step.size = front.size();
     step.is_leaf = open(front);
     step.start = front.start;
-    if (step.size > step.pivots) {
-      Front &parent = fronts_[front_of_[front.unknowns[front.pivots]]];
+    if (front.n_rows > 0) {
+      Front &parent = fronts_[front_of_[front.rows[0]]];
       step.is_first = open(parent);
       step.parent_start = parent.start;
-      step.parent_size = count(parent.unknowns);
+      step.parent_size = parent.size();
       number_rows(parent);
-      for (Index k = step.pivots; k < step.size; ++k) shape_.parent_rows.push_back(row_in_front_[front.unknowns[k]]);
+      for (Index k = 0; k < front.n_rows; ++k) shape_.parent_rows.push_back(row_in_front_[front.rows[k]]);
     }
     number_rows(front);
     step.entries = list_entries(front);
-    step.panels = list_panels(front);
+    for (; next_panel_ < count(panels_.list) && panels_.list[next_panel_].end <= front.end; ++step.panels) {
+      const Columns &panel = panels_.list[next_panel_++];
+      for (Index k = 0; k < panel.n_rows; ++k) *next_panel_row_++ = row_in_front_[panel.rows[k]];
+    }
     workspace_.release(front.start);
     shape_.fronts.push_back(step);
   }
 
   Index list_entries(const Front &front) {
     const Index before = count(shape_.entries);
-    for (Index k = 0; k < front.pivots; ++k) {
-      const Index v = vertex_at_[front.first + k];
+    for (Index k = front.first; k < front.end; ++k) {
+      const Local v = order_.vertices[k];
       for (Index e = graph_.starts[v]; e < graph_.starts[v + 1]; ++e) {
         const Index other = order_.positions[graph_.columns[e]];
-        if (other < front.first + k) continue;
-        shape_.entries.push_back({static_cast<Local>(v), static_cast<Local>(e - graph_.starts[v])});
-        shape_.entry_places.push_back(packed_size(row_in_front_[other]) + k);
+        if (other < k) continue;
+        shape_.entries.push_back({v, static_cast<Local>(e - graph_.starts[v]), graph_.columns[e]});
+        shape_.entry_places.push_back(packed_size(row_in_front_[other]) + k - front.first);
       }
     }
     return count(shape_.entries) - before;
   }
 
-  Index list_panels(const Front &front) {
-    const Index before = count(shape_.panels);
-    const Index last = front.first + front.pivots;
-    for (Index first = front.first, end = first + 1; first < last; first = end++) {
-      while (end < last && end - first < kPanelWidth && new_rows(end) == 0) ++end;
-      const std::vector<Local> &rows = order_.columns[end - 1];
-      const Index width = end - first;
-      shape_.panels.push_back({static_cast<Local>(width), static_cast<Local>(rows.size())});
-      shape_.panel_rows.insert(shape_.panel_rows.end(), rows.begin(), rows.end());
-      for (const Local row : rows) shape_.front_rows.push_back(row_in_front_[row]);
-      shape_.head_entries += packed_size(width);
-      shape_.body_entries += width * count(rows);
-      shape_.flops += static_cast<double>(width) * (count(rows) + 1) * (count(rows) + width);
-    }
-    return count(shape_.panels) - before;
-  }
-
   const PatchGraph &graph_;
   const PatchOrder &order_;
+  const Panels &panels_;
   PatchShape &shape_;
-  std::vector<Index> vertex_at_;
-  std::vector<Index> front_of_;
-  std::vector<Local> row_in_front_;
-  std::vector<Front> fronts_;  // the last is the boundary
+  List<Index> front_of_;
+  List<Local> row_in_front_;
+  List<Front> fronts_;  // the last is the boundary
   Workspace workspace_;
+  Index next_panel_ = 0;
+  Local *next_panel_row_ = nullptr;
 };
 
 }  // namespace
 
-PatchShape::PatchShape(const PatchGraph &graph, std::vector<Index> row_offsets) : offsets(std::move(row_offsets)) {
-  const PatchOrder order = order_patch(graph);
-  positions.assign(order.positions.begin(), order.positions.begin() + graph.interior);
-  Compiler(graph, order, *this).run();
-  program = {graph.interior,     graph.boundary,    offsets.data(),    positions.data(), panels.data(),
-             panel_rows.data(),  count(panels),     count(panel_rows), fronts.data(),    entry_places.data(),
-             parent_rows.data(), front_rows.data(), count(fronts)};
+PatchShape::PatchShape(const PatchGraph &graph) {
+  PHIF_ASSERT(graph.interior() > 0 && count(graph.starts) == graph.interior() + 1);
+  PatchOrder order = order_patch(graph);
+  const Panels structure(graph, order);
+  compile_sweep(graph, order, structure, *this);
+  FrontCompiler(graph, order, structure, *this).run();
+  pivot_rows = std::move(order.vertices);
 }
 
 Offset PatchShape::bytes() const {
-  return bytes_of(entries, offsets, positions, panels, panel_rows, fronts, entry_places, parent_rows, front_rows);
+  return bytes_of(entries, pivot_rows, offsets, positions, panels, panel_rows, fronts, entry_places, parent_rows,
+                  front_panels, front_panel_rows);
 }
 
 }  // namespace phif

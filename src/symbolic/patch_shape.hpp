@@ -1,43 +1,44 @@
-// Compiles the pattern that some patches share into a PatchProgram.
+// Compiles the pattern that some patches share into the programs that factor and sweep them.
 #pragma once
-
-#include <vector>
 
 #include "symbolic/patch_order.hpp"
 
 namespace phif {
 
-/// Owns the tables of a PatchProgram.
+/// Owns the tables of its programs.
 struct PatchShape {
-  /// `row_offsets` are those of the graph's interior vertices.
-  PatchShape(const PatchGraph &graph, std::vector<Index> row_offsets);
+  /// The graph is symmetric on its interior, and has the diagonal.
+  explicit PatchShape(const PatchGraph &graph);
   PatchShape(const PatchShape &) = delete;
   PatchShape &operator=(const PatchShape &) = delete;
 
   Offset bytes() const;
 
-  /// Entry number `place` of an interior row, which counts in the order of `offsets`.
+  /// Entry number `place` of a row. `row` and `column` are vertices of the graph.
   struct Entry {
     Local row;
     Local place;
+    Local column;
   };
 
   PatchProgram program{};
-  std::vector<Entry> entries;  // in the order that the fronts take them
-  Index workspace = 0;         // entries, per lane
-  Index schur_start = 0;       // in the workspace
-  Index head_entries = 0;      // of the panels' diagonal blocks
-  Index body_entries = 0;
+  FrontProgram front_program{};
+  List<Entry> entries;     // in the order that the fronts take them
+  List<Local> pivot_rows;  // likewise
+  Index workspace = 0;     // entries, per lane
+  Index schur_start = 0;   // in the workspace
   double flops = 0;
 
-  std::vector<Index> offsets;
-  std::vector<Local> positions;
-  std::vector<PatchPanel> panels;
-  std::vector<Local> panel_rows;
-  std::vector<PatchFront> fronts;
-  std::vector<Index> entry_places;
-  std::vector<Local> parent_rows;
-  std::vector<Local> front_rows;
+  List<Index> offsets;
+  List<Local> positions;
+  List<PatchPanel> panels;
+  List<Local> panel_rows;
+
+  List<PatchFront> fronts;
+  List<Index> entry_places;
+  List<Local> parent_rows;
+  List<FrontPanel> front_panels;
+  List<Local> front_panel_rows;
 };
 
 }  // namespace phif

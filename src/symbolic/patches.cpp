@@ -1,6 +1,7 @@
 #include "symbolic/patches.hpp"
 
 #include <map>
+#include <unordered_map>
 
 #include "symbolic/patch_partners.hpp"
 
@@ -8,12 +9,16 @@ namespace phif {
 namespace {
 
 /// The interior rows of each leaf, ascending.
-std::map<Code, std::vector<Index>> interiors_by_leaf(const Pattern &pattern, const Separators &separators) {
-  std::map<Code, std::vector<Index>> interiors;
+std::map<Code, List<Index>> interiors_by_leaf(const Pattern &pattern, const Separators &separators,
+                                              std::vector<Index> &deferred) {
+  std::map<Code, List<Index>> interiors;
   auto leaf = interiors.end();
   for (Index row = 0; row < pattern.rows(); ++row) {
-    if (separators.is_separator[row] != 0 || (!separators.is_deferred.empty() && separators.is_deferred[row] != 0))
+    if (separators.is_separator[row] != 0) continue;
+    if (!separators.is_deferred.empty() && separators.is_deferred[row] != 0) {
+      deferred.push_back(row);
       continue;
+    }
     const Code code = separators.leaves[row];
     if (leaf == interiors.end() || leaf->first != code) leaf = interiors.try_emplace(code).first;
     leaf->second.push_back(row);
@@ -21,94 +26,107 @@ std::map<Code, std::vector<Index>> interiors_by_leaf(const Pattern &pattern, con
   return interiors;
 }
 
-struct Patch {
-  Code leaf;
-  Index first_row;
-  std::vector<Index> boundary;
-};
+/// Cheap, since equal hashes are checked: the columns hardly ever differ where all else agrees.
+std::uint64_t hash_of(const PatchGraph &graph) {
+  std::uint64_t hash = graph.boundary;
+  for (Index v = 0; v < graph.interior(); ++v) {
+    const std::uint64_t row = std::uint64_t(graph.offsets[v]) << 32 | graph.starts[v];
+    hash = (hash << 5 | hash >> 59) + (row ^ std::uint64_t{graph.columns[graph.starts[v]]} << 20) * 0x9e3779b97f4a7c15;
+  }
+  return hash;
+}
 
-/// Two patches with the same signature can run the same program. It lists, for each row: its offset, its length, its
-/// partner, and its columns. The last two are local unknowns.
-using Signature = std::vector<Index>;
+class Finder {
+ public:
+  Finder(const Pattern &pattern, Patches &result)
+      : pattern_(pattern), result_(result), partners_(pattern), local_(pattern.vertices(), -1) {}
 
-/// `local` is -1 for all vertices, before and after.
-Patch describe(const Pattern &pattern, Code leaf, const std::vector<Index> &rows, const Partners &partners,
-               Array<Index> &local, Signature &signature) {
-  Patch patch{leaf, rows.front(), {}};
-  for (Index k = 0; k < count(rows); ++k) local[rows[k]] = k;
-  signature.clear();
-  for (const Index row : rows) {
-    signature.push_back(row - patch.first_row);
-    signature.push_back(pattern.degree(row));
-    signature.push_back(pattern.is_weak(row) ? local[partners.of(row)] : -1);
-    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
-      const Index vertex = pattern.columns[e];
-      if (local[vertex] < 0) {
-        local[vertex] = count(rows) + count(patch.boundary);
-        patch.boundary.push_back(vertex);
-      }
-      signature.push_back(local[vertex]);
+  /// `rows` must outlive the finder.
+  void add_leaf(List<Index> &rows) {
+    partners_.match(rows, result_.dense_interiors);
+    if (rows.empty()) return;
+    if (count(rows) > kLargestPatch || !describe(rows, graph_, boundary_)) {
+      result_.dense_interiors.insert(result_.dense_interiors.end(), rows.begin(), rows.end());
+      return;
     }
+    Kind &kind = kind_of(rows);
+    if (kind.batch < 0 || result_.batches[kind.batch].lanes == kMostLanes) {
+      kind.batch = count(result_.batches);
+      result_.batches.push_back({kind.shape, 0, {}, {}});
+    }
+    BatchPlan &batch = result_.batches[kind.batch];
+    batch.first_row[batch.lanes++] = rows.front();
+    batch.boundary.insert(batch.boundary.end(), boundary_.begin(), boundary_.end());
   }
-  for (const Index row : rows) local[row] = -1;
-  for (const Index vertex : patch.boundary) local[vertex] = -1;
-  return patch;
-}
 
-std::unique_ptr<PatchShape> compile(const Signature &signature, const std::vector<Patch> &patches) {
-  PatchGraph graph;
-  std::vector<Index> offsets;
-  for (auto at = signature.begin(); at != signature.end(); at += 3 + at[1]) {
-    offsets.push_back(at[0]);
-    graph.columns.insert(graph.columns.end(), at + 3, at + 3 + at[1]);
-    graph.partners.push_back(at[2]);
-    graph.starts.push_back(count(graph.columns));
-  }
-  graph.interior = count(offsets);
-  graph.boundary = count(patches.front().boundary);
-  return std::make_unique<PatchShape>(graph, std::move(offsets));
-}
+ private:
+  struct Kind {
+    const PatchShape *shape;
+    const List<Index> *first_rows;
+    Index batch = -1;    // the latest
+    PatchGraph graph{};  // empty until a second patch resembles the first, which on a mesh none does
+  };
 
-BatchPlan make_batch(const PatchShape &shape, const Patch *patches, int lanes) {
-  BatchPlan batch{&shape, lanes, {}, {}};
-  for (int lane = 0; lane < kLanes; ++lane) batch.first_row[lane] = patches[lane < lanes ? lane : 0].first_row;
-  batch.boundary.reserve(static_cast<std::size_t>(shape.program.boundary) * lanes);
-  for (Index k = 0; k < shape.program.boundary; ++k) {
-    for (int lane = 0; lane < lanes; ++lane) batch.boundary.push_back(patches[lane].boundary[k]);
+  /// Of the patch in graph_.
+  Kind &kind_of(const List<Index> &rows) {
+    const std::uint64_t hash = hash_of(graph_);
+    for (auto [known, end] = kinds_.equal_range(hash); known != end; ++known) {
+      Kind &kind = known->second;
+      if (List<Index> boundary; kind.graph.interior() == 0) describe(*kind.first_rows, kind.graph, boundary);
+      if (kind.graph == graph_) return kind;
+    }
+    result_.shapes.push_back(std::make_shared<const PatchShape>(graph_));
+    return kinds_.emplace(hash, Kind{result_.shapes.back().get(), &rows})->second;
   }
-  return batch;
-}
+
+  /// Returns whether the boundary is small enough.
+  bool describe(const List<Index> &rows, PatchGraph &graph, List<Index> &boundary) {
+    const Index n = count(rows);
+    graph.offsets.resize(n);
+    graph.starts.resize(n + 1);
+    for (Index k = 0; k < n; ++k) {
+      local_[rows[k]] = k;
+      graph.offsets[k] = rows[k] - rows[0];
+      graph.starts[k + 1] = graph.starts[k] + pattern_.degree(rows[k]);
+    }
+    graph.partners.resize(pattern_.weak.empty() ? 0 : n);
+    for (Index k = 0; k < count(graph.partners); ++k)
+      graph.partners[k] = pattern_.is_weak(rows[k]) ? local_[partners_.of(rows[k])] : -1;
+    graph.columns.resize(graph.starts[n]);
+    boundary.clear();
+    Local *column = graph.columns.data();
+    for (const Index row : rows) {
+      const Index *const end = pattern_.columns.data() + pattern_.starts[row + 1];
+      for (const Index *vertex = end - pattern_.degree(row); vertex != end; ++vertex) {
+        if (local_[*vertex] < 0) {
+          local_[*vertex] = n + count(boundary);
+          boundary.push_back(*vertex);
+        }
+        *column++ = static_cast<Local>(local_[*vertex]);
+      }
+    }
+    graph.boundary = count(boundary);
+    for (const Index row : rows) local_[row] = -1;
+    for (const Index vertex : boundary) local_[vertex] = -1;
+    return graph.boundary <= kLargestPatch;
+  }
+
+  const Pattern &pattern_;
+  Patches &result_;
+  Partners partners_;
+  Array<Index> local_;  // by vertex; -1 between the calls of describe()
+  PatchGraph graph_;
+  List<Index> boundary_;
+  std::unordered_multimap<std::uint64_t, Kind> kinds_;
+};
 
 }  // namespace
 
 Patches find_patches(const Pattern &pattern, const Separators &separators) {
   Patches result;
-  std::unordered_map<Signature, std::vector<Patch>, HashOfList> by_signature;
-  Array<Index> local(pattern.vertices(), -1);
-  Signature signature;
-  for (Index row = 0; row < count(separators.is_deferred); ++row) {
-    if (separators.is_deferred[row] != 0) result.dense_interiors.push_back(row);
-  }
-  Partners partners(pattern);
-  for (auto &[leaf, rows] : interiors_by_leaf(pattern, separators)) {
-    partners.match(rows, result.dense_interiors);
-    if (rows.empty()) continue;
-    Patch patch = describe(pattern, leaf, rows, partners, local, signature);
-    if (std::max(count(rows), count(patch.boundary)) > kLargestPatch) {
-      result.dense_interiors.insert(result.dense_interiors.end(), rows.begin(), rows.end());
-    } else {
-      by_signature[signature].push_back(std::move(patch));
-    }
-  }
-
-  std::map<Code, BatchPlan> batches;
-  for (const auto &[shared, patches] : by_signature) {
-    result.shapes.push_back(compile(shared, patches));
-    for (Index k = 0; k < count(patches); k += kLanes) {
-      batches[patches[k].leaf] = make_batch(*result.shapes.back(), &patches[k], std::min(kLanes, count(patches) - k));
-    }
-  }
-  for (auto &[leaf, batch] : batches) result.batches.push_back(std::move(batch));
+  auto interiors = interiors_by_leaf(pattern, separators, result.dense_interiors);
+  Finder finder(pattern, result);
+  for (auto &leaf : interiors) finder.add_leaf(leaf.second);
   return result;
 }
 

@@ -12,17 +12,17 @@ namespace phif {
 struct BatchPlan {
   const PatchShape *shape;
   int lanes;
-  std::array<Index, kLanes> first_row;  // idle lanes repeat the first
-  std::vector<Index> boundary;          // lanes innermost; vertices here, and slots in a finished Plan
+  std::array<Index, kMostLanes> first_row;
+  List<Index> boundary;  // patch after patch; vertices here, and slots in a finished Plan
 };
 
 struct Patches {
-  std::vector<std::unique_ptr<PatchShape>> shapes;
-  std::vector<BatchPlan> batches;      // in the order of the tree
+  List<std::shared_ptr<const PatchShape>> shapes;
+  List<BatchPlan> batches;             // in the order of the tree
   std::vector<Index> dense_interiors;  // rows that need pivoting, and leaves that are too large to be patches
 };
 
-/// Larger interiors or boundaries would not fit the cache, kLanes at a time.
+/// Larger interiors or boundaries would not fit the cache, a batch at a time.
 constexpr Index kLargestPatch = 2048;
 
 Patches find_patches(const Pattern &pattern, const Separators &separators);

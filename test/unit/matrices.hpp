@@ -8,7 +8,7 @@
 #include <random>
 #include <vector>
 
-#include "factor/factor.hpp"
+#include "kernels/kernels.hpp"
 
 using namespace phif;
 
@@ -29,11 +29,7 @@ class Sample {
   std::vector<T> entries_;
 };
 
-inline std::vector<const Kernels *> all_kernels() {
-  std::vector<const Kernels *> versions{&portable_kernels()};
-  if (avx2_kernels() != nullptr) versions.push_back(avx2_kernels());
-  return versions;
-}
+inline std::vector<const Kernels *> all_kernels() { return available_kernels(); }
 
 inline std::vector<double> random_vector(Index size) {
   Sample<double> sample(size, 1, 9);
@@ -45,14 +41,3 @@ inline std::vector<double> random_vector(Index size) {
 inline double rounding(Precision precision) {
   return precision == Precision::full ? 1e-15 : precision == Precision::single ? 1e-7 : 3e-5;
 }
-
-/// An empty factor to pack things into.
-struct Shelf {
-  explicit Shelf(const Kernels &kernels, Sides sides = Sides())
-      : factor(Layout(Communicator(MPI_COMM_SELF, 0), 0), kernels, sides) {
-    pool.start(0);
-  }
-
-  Pool pool;
-  Factor factor;
-};

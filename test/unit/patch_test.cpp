@@ -2,111 +2,209 @@
 #include <numeric>
 
 #include "base/scale.hpp"
-#include "factor/packing.hpp"
 #include "matrices.hpp"
+#include "stored.hpp"
+#include "symbolic/patch_shape.hpp"
 
 namespace {
 
-/// A matrix with a unit diagonal for each lane, all of one pattern. Lane l has the rows from l * interior on.
+/// A matrix for each lane, all of one pattern. Lane l has the rows from l * interior on.
 class Patch {
  public:
+  /// About one pair in six is coupled, weakly enough for the diagonal to dominate. That is one, or for LU minus one
+  /// too.
   Patch(Index interior, Index boundary, Sides sides) : interior_(interior), boundary_(boundary), sides_(sides) {
     const Index size = interior + boundary;
-    for (int lane = 0; lane < kLanes; ++lane) matrices_.emplace_back(size, size, lane + size);
-    PatchGraph graph{interior, boundary, {0}, {}};
+    Sample<double> chance(size, size, 1);
+    for (int lane = 0; lane < kMostLanes; ++lane) {
+      Sample<double> random(size, size, lane + size);
+      Sample<double> &matrix = matrices_.emplace_back(random);
+      for (Index i = 0; i < size; ++i) {
+        for (Index j = 0; j < size; ++j) {
+          const auto [low, high] = std::minmax(i, j);
+          const bool coupled = chance(low, high) > 0.67 || (high >= interior && high % interior == low);
+          matrix(i, j) = coupled ? (sides.are_two() ? random(i, j) : random(high, low)) / 8 : 0;
+        }
+        matrix(i, i) = sides.are_two() && (i + lane) % 3 == 0 ? -1 : 1;
+      }
+    }
+    graph_.boundary = boundary;
     for (Index i = 0; i < interior; ++i) {
       for (Index j = 0; j < size; ++j) {
-        if (at(0, i, j) != 0) graph.columns.push_back(j);
+        if (at(0, i, j) != 0) graph_.columns.push_back(j);
       }
-      graph.starts.push_back(count(graph.columns));
+      graph_.offsets.push_back(i);
+      graph_.starts.push_back(count(graph_.columns));
     }
-    std::vector<Index> offsets(interior);
-    std::iota(offsets.begin(), offsets.end(), 0);
-    shape_ = std::make_unique<PatchShape>(graph, offsets);
+    shape_ = std::make_unique<PatchShape>(graph_);
+  }
+
+  double &at(int lane, Index i, Index j) { return matrices_[lane](i, j); }
+  Index pivot_row(Index pivot) const { return shape_->pivot_rows[pivot]; }
+  double inverse(Index pivot, int lane) const { return inverses_[pivot * kernels_->lanes + lane]; }
+
+  PivotReport factor(const PatchKernels &kernels, PivotRule rule) {
+    kernels_ = &kernels;
+    BySide<std::vector<double>> entries;
     for (const PatchShape::Entry entry : shape_->entries) {
-      for (int lane = 0; lane < kLanes; ++lane) {
-        const Index other = graph.columns[graph.starts[entry.row] + entry.place];
-        entries_.lower.push_back(at(lane, other, entry.row));
-        entries_.upper.push_back(at(lane, entry.row, other));
+      EXPECT_EQ(entry.column, graph_.columns[graph_.starts[entry.row] + entry.place]);
+      for (int lane = 0; lane < kernels.lanes; ++lane) {
+        entries.lower.push_back(at(lane, entry.column, entry.row));
+        entries.upper.push_back(at(lane, entry.row, entry.column));
       }
     }
+    const auto unset = [&](Index size) { return std::vector<double>(Offset{size} * kernels.lanes, std::nan("")); };
+    for (const Side side : sides_) {
+      workspace_[side] = unset(shape_->workspace);
+      panels_[side] = unset(shape_->program.head_entries + shape_->program.body_entries);
+    }
+    inverses_ = unset(interior_);
+    return kernels.factor(shape_->front_program,
+                          {sides_.count(),
+                           {entries.lower.data(), entries.upper.data()},
+                           {workspace_.lower.data(), workspace_.upper.data()},
+                           {panels_.lower.data(), panels_.upper.data()},
+                           inverses_.data()},
+                          rule);
   }
 
   /// With b = A_ii x_i + A_ib x_b, the backward sweep from x_b returns x_i. The forward sweep leaves
   /// -A_bi inv(A_ii) b on the boundary, which is S x_b - A_bi x_i for the Schur complement S = -A_bi inv(A_ii) A_ib.
-  void expect_solve(const Kernels &kernels, int lanes, Precision precision) {
-    BySide<std::vector<double>> workspace, panels;
-    for (const Side side : sides_) {
-      workspace[side].resize(Offset{shape_->workspace} * kLanes);
-      panels[side].resize(Offset{shape_->head_entries + shape_->body_entries} * kLanes);
-    }
-    const PatchArrays arrays{sides_.count(),
-                             {entries_.lower.data(), entries_.upper.data()},
-                             {workspace.lower.data(), workspace.upper.data()},
-                             {panels.lower.data(), panels.upper.data()}};
-    ASSERT_EQ(kernels.factor_patches(shape_->program, arrays, {0, 0, 100}).failed, -1);
-    BatchPlan plan{shape_.get(), lanes, {}, std::vector<Index>(Offset{boundary_} * lanes)};
-    std::iota(plan.boundary.begin(), plan.boundary.end(), 0);
-    for (int lane = 0; lane < lanes; ++lane) plan.first_row[lane] = lane * interior_;
-    const std::vector<std::uint16_t> scales(Offset{interior_} * kLanes, to_scale_bits(1));
-    Shelf shelf(kernels, sides_);
-    for (const Side side : sides_)
-      append_batch(shelf.factor, shelf.pool, side, plan, precision, scales.data(), panels[side].data());
-
+  void expect_solve(int lanes, Precision precision, double error) {
     const std::vector<double> x = random_vector(interior_ + boundary_);
-    std::vector<double> in(Offset{interior_} * lanes), out(in.size()), interiors(in.size() + kLanes);
-    std::vector<double> slots(plan.boundary.size()), scratch(x.size() * kLanes + kLanes);
+    std::vector<double> in(Offset{interior_} * lanes), out(in.size()), interiors(Offset{interior_} * kernels_->lanes);
+    std::vector<double> slots(Offset{boundary_} * lanes), scratch(x.size() * kernels_->lanes, std::nan(""));
     for (Index k = 0; k < count(in); ++k) {
       for (Index j = 0; j < count(x); ++j) in[k] += at(k / interior_, k % interior_, j) * x[j];
     }
-    const SweepVectors vectors{in.data(), out.data(), interiors.data(), slots.data(), scratch.data()};
-    kernels.sweep_batch(shelf.factor.batches.lower[0], Direction::forward, vectors);
+    const SweepVectors vectors{in.data(), out.data(), interiors.data(), slots.data(), 1, scratch.data()};
+    kernels_->sweep(pack(Side::lower, lanes, precision), Direction::forward, vectors);
     for (Index k = 0; k < count(slots); ++k) {
-      const Index i = k / lanes, lane = k % lanes;
+      const Index i = k % boundary_, lane = k / boundary_;
       double expected = 0;
       for (Index j = 0; j < interior_; ++j) expected -= at(lane, interior_ + i, j) * x[j];
-      for (Index j = 0; j < boundary_; ++j) {
-        const Offset high = std::max(i, j), place = shape_->schur_start + high * (high + 1) / 2 + std::min(i, j);
-        expected +=
-            workspace[sides_.stored(i >= j ? Side::lower : Side::upper)][place * kLanes + lane] * x[interior_ + j];
-      }
-      ASSERT_NEAR(slots[k], expected, 20 * rounding(precision));
+      for (Index j = 0; j < boundary_; ++j) expected += schur(lane, i, j) * x[interior_ + j];
+      ASSERT_NEAR(slots[k], expected, error);
       slots[k] = x[interior_ + i];
     }
-    kernels.sweep_batch(shelf.factor.batches[sides_.opposite(Side::lower)][0], Direction::backward, vectors);
-    for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_], 20 * rounding(precision));
+    kernels_->sweep(pack(sides_.opposite(Side::lower), lanes, precision), Direction::backward, vectors);
+    for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_], error);
+  }
+
+  double schur(int lane, Index i, Index j) {
+    const Offset high = std::max(i, j), place = shape_->schur_start + high * (high + 1) / 2 + std::min(i, j);
+    return workspace_[sides_.stored(i >= j ? Side::lower : Side::upper)][place * kernels_->lanes + lane];
   }
 
  private:
-  /// About one pair in six is coupled, weakly enough for the matrix to be definite.
-  double at(int lane, Index i, Index j) {
-    const auto [low, high] = std::minmax(i, j);
-    if (i == j) return sides_.are_two() && (i + lane) % 3 == 0 ? -1 : 1;
-    const bool coupled = matrices_[0](low, high) > 0.67 || (high >= interior_ && high % interior_ == low);
-    return coupled ? (sides_.are_two() ? matrices_[lane](i, j) : matrices_[lane](high, low)) / 8 : 0;
+  Batch pack(Side side, int lanes, Precision precision) {
+    Batch batch{&shape_->program, nullptr, 1, {}, lanes, precision};
+    for (int lane = 0; lane < lanes; ++lane) batch.first_row[lane] = lane * interior_;
+    std::vector<Index> slots(Offset{boundary_} * lanes);
+    std::iota(slots.begin(), slots.end(), 0);
+    const std::vector<std::uint16_t> scales(Offset{interior_} * kernels_->lanes, to_scale_bits(1));
+    with_stored_type(precision, [&](auto stored) {
+      const BatchLayout<void, decltype(stored)> layout(shape_->program, lanes);
+      batch.data = stored_.pack(layout.bytes, layout.spare_bytes(lanes < kernels_->lanes), [&](std::byte *to) {
+        batch.unit = kernels_->pack(batch, {scales.data(), panels_[side].data(), slots.data(), !sides_.are_two()}, to);
+      });
+    });
+    return batch;
   }
 
   Index interior_;
   Index boundary_;
   Sides sides_;
   std::vector<Sample<double>> matrices_;
+  PatchGraph graph_;
   std::unique_ptr<PatchShape> shape_;
-  BySide<std::vector<double>> entries_;
+  const PatchKernels *kernels_ = nullptr;
+  BySide<std::vector<double>> workspace_;
+  BySide<std::vector<double>> panels_;
+  std::vector<double> inverses_;
+  Stored stored_;
 };
 
-TEST(Patches, SolveTheirMatrices) {
-  for (Index interior = 1; interior <= 40; ++interior) {
-    Patch patch(interior, interior * 7 % 19, Sides(interior % 2 == 0));
-    for (const Kernels *kernels : all_kernels()) {
-      for (const Precision precision : {Precision::full, Precision::single, Precision::half}) {
-        for (int lanes = 1; lanes <= kLanes; ++lanes) {
-          SCOPED_TRACE(testing::Message() << kernels->name << ", interior " << interior << ", lanes " << lanes
-                                          << ", precision " << static_cast<int>(precision));
-          patch.expect_solve(*kernels, lanes, precision);
-        }
-      }
+constexpr PivotRule kRule{-1e-9, 1e-13, 100};
+
+template <class Check>
+void for_patch_kernels(Check check) {
+  for (const Kernels *version : all_kernels()) {
+    for (const PatchKernels *kernels : {&version->lone, &version->batched}) {
+      SCOPED_TRACE(testing::Message() << version->name << " with " << kernels->lanes << " lanes");
+      check(*kernels);
     }
   }
+}
+
+TEST(Patches, SolveTheirMatrices) {
+  for (Index interior = 1; interior <= 50; interior += 1 + interior / 16) {
+    for (const bool lu : {false, true}) {
+      Patch patch(interior, interior * 7 % 19, Sides(lu));
+      for_patch_kernels([&](const PatchKernels &kernels) {
+        ASSERT_EQ(patch.factor(kernels, kRule).failed, -1);
+        for (const Precision precision : {Precision::full, Precision::single, Precision::half}) {
+          SCOPED_TRACE(testing::Message()
+                       << "interior " << interior << ", LU " << lu << ", precision " << static_cast<int>(precision));
+          for (const int lanes : {kernels.lanes, 1 + interior % kernels.lanes})
+            patch.expect_solve(lanes, precision, 20 * rounding(precision));
+        }
+      });
+    }
+  }
+}
+
+TEST(Patches, ShortIntegersHoldTheLargeEntriesOfLu) {
+  Patch patch(1, 3, Sides(true));
+  patch.at(0, 2, 0) = 30;
+  for_patch_kernels([&](const PatchKernels &kernels) {
+    patch.factor(kernels, kRule);
+    patch.expect_solve(1, Precision::half, 30 * rounding(Precision::half));
+  });
+}
+
+TEST(Patches, CholeskyNamesANegativePivot) {
+  for_patch_kernels([](const PatchKernels &kernels) {
+    Patch patch(20, 5, Sides());
+    patch.at(kernels.lanes - 1, 13, 13) = -1;
+    const PivotReport report = patch.factor(kernels, kRule);
+    ASSERT_GE(report.failed, 0);
+    EXPECT_EQ(patch.pivot_row(report.failed), 13);
+    EXPECT_EQ(report.lane, kernels.lanes - 1);
+  });
+}
+
+/// What remains is the factorization of the matrix without that row and column.
+TEST(Patches, LuLeavesOutAnUnstablePivot) {
+  for (const double diagonal : {0.0, 1e-6, std::nan(""), HUGE_VAL}) {
+    for_patch_kernels([&](const PatchKernels &kernels) {
+      Patch patch(20, 5, Sides(true)), without(20, 5, Sides(true));
+      const Index bad = patch.pivot_row(0), bad_lane = kernels.lanes - 1;
+      patch.at(bad_lane, bad, bad) = diagonal;
+      for (Index k = 0; k < 25; ++k) without.at(bad_lane, bad, k) = without.at(bad_lane, k, bad) = k == bad ? 1 : 0;
+      patch.factor(kernels, kRule);
+      without.factor(kernels, kRule);
+      for (int lane = 0; lane < kernels.lanes; ++lane) {
+        for (Index k = 0; k < 20; ++k)
+          EXPECT_EQ(patch.inverse(k, lane), k == 0 && lane == bad_lane ? 0 : without.inverse(k, lane));
+        for (Index k = 0; k < 25; ++k) EXPECT_EQ(patch.schur(lane, k / 5, k % 5), without.schur(lane, k / 5, k % 5));
+      }
+    });
+  }
+}
+
+/// A path, whose ends would otherwise go first.
+TEST(Patches, ARowWaitsForItsPartner) {
+  constexpr Index kRows = 21;
+  PatchGraph graph;
+  for (Index i = 0; i < kRows; ++i) {
+    for (Index j = std::max(i - 1, 0); j < std::min(i + 2, kRows); ++j) graph.columns.push_back(j);
+    graph.offsets.push_back(i);
+    graph.starts.push_back(count(graph.columns));
+    graph.partners.push_back(i % 2 == 0 && i + 1 < kRows ? i + 1 : -1);
+  }
+  const PatchOrder order = order_patch(graph);
+  for (Index i = 0; i + 1 < kRows; i += 2) EXPECT_GT(order.positions[i], order.positions[i + 1]);
 }
 
 }  // namespace

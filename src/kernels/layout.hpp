@@ -1,0 +1,95 @@
+// Where each byte of a Batch and of a Record lies. Packing and sweeping both ask here.
+//
+// Neither has gaps or padding, so a vector may reach past the numbers that it is for. It then reads other finite
+// numbers of the same block, or the zeros that are kept spare after it. V only keeps the versions' copies apart.
+#pragma once
+
+#include "kernels/kernels.hpp"
+#include "kernels/tuning.hpp"
+
+namespace phif {
+
+/// Calls body(zero of the stored type).
+template <class Body>
+inline void with_stored_type(Precision precision, Body body) {
+  if (precision == Precision::full) return body(double{});
+  if (precision == Precision::single) return body(float{});
+  body(std::int16_t{});
+}
+
+/// The factor is one stream, up or down.
+template <class V, Direction D>
+inline void prefetch(const std::byte *now, Offset bytes) {
+  for (Offset line = 0; line < bytes; line += 64) {
+    __builtin_prefetch(now + line + (D == Direction::forward ? kPrefetchBytes : -kPrefetchBytes));
+  }
+}
+
+/// With the lanes innermost: the scale of each interior row (base/scale.hpp), then the panels. Last come the slots of
+/// the boundary, patch after patch. A panel is its head by rows, with the diagonal inverted, then the rows below.
+template <class V, class Stored>
+struct BatchLayout {
+  using Head = std::conditional_t<std::is_same_v<Stored, double>, double, float>;
+  static constexpr bool kScaled = std::is_integral_v<Stored>;  // the rows below count in Batch::unit
+
+  BatchLayout(const PatchProgram &program, Offset lanes)
+      : scale_bytes(lanes * Offset{sizeof(std::uint16_t)}),
+        head_bytes(lanes * Offset{sizeof(Head)}),
+        entry_bytes(lanes * Offset{sizeof(Stored)}),
+        panels(program.interior * scale_bytes),
+        slots(panels + program.head_entries * head_bytes + program.body_entries * entry_bytes),
+        bytes(slots + program.boundary * lanes * Offset{sizeof(Index)}) {}
+
+  static constexpr Offset spare_bytes(bool has_idle_lanes) { return has_idle_lanes ? kMostLanes * sizeof(double) : 0; }
+  static constexpr int head_entries(int width) { return width * (width + 1) / 2; }
+  Offset in_head(int i, int j) const { return (head_entries(i) + j) * head_bytes; }
+
+  Offset scale_bytes;
+  Offset head_bytes;
+  Offset entry_bytes;
+  Offset panels;
+  Offset slots;
+  Offset bytes;
+};
+
+/// The source slots, the panels, and the target slots. A panel has kRecordPanelWidth columns, or what is left. It
+/// holds a float scale for each if they are integers, then blocks of kBlockRows rows, or what is left, by columns.
+/// The panels of a `lower` record start at their diagonal block.
+template <class V, class Stored>
+class RecordLayout {
+ public:
+  static constexpr bool kScaled = std::is_integral_v<Stored>;
+  static constexpr Offset kScaleBytes = kScaled ? sizeof(float) : 0;
+  static constexpr Offset kEntryBytes = sizeof(Stored);
+  static constexpr Offset kSlotBytes = sizeof(Index);
+
+  explicit RecordLayout(const Record &record)
+      : rows_(record.rows), cols_(record.cols), is_lower_(record.kind == Record::Kind::lower) {}
+
+  Index width(Index column) const { return cols_ - column < kRecordPanelWidth ? cols_ - column : kRecordPanelWidth; }
+  Index last_column() const { return (cols_ - 1) / kRecordPanelWidth * kRecordPanelWidth; }
+  Index first_row(Index column) const { return is_lower_ ? column : 0; }
+
+  /// `column` is the first of a panel, and `row` of a block.
+  Offset scales(Index column) const {
+    return cols_ * kSlotBytes + column * kScaleBytes + entries_before(column) * kEntryBytes;
+  }
+  Offset block(Index column, Index row) const {
+    return scales(column) + width(column) * (kScaleBytes + (row - first_row(column)) * kEntryBytes);
+  }
+  Offset targets() const { return block(last_column(), rows_); }
+  Offset bytes() const { return targets() + rows_ * kSlotBytes; }
+  Offset spare_bytes() const { return rows_ * kSlotBytes < kBlockRows * kEntryBytes ? kBlockRows * kEntryBytes : 0; }
+  Offset entries() const { return (targets() - cols_ * (kSlotBytes + kScaleBytes)) / kEntryBytes; }
+
+ private:
+  Offset entries_before(Offset column) const {
+    return column * rows_ - (is_lower_ ? column * (column - kRecordPanelWidth) / 2 : 0);
+  }
+
+  Index rows_;
+  Index cols_;
+  bool is_lower_;
+};
+
+}  // namespace phif
