@@ -5,10 +5,6 @@
 namespace phif {
 namespace {
 
-Global scramble(Global number, Global range) {
-  return static_cast<Global>((static_cast<std::uint64_t>(number + 1) * 0x9e3779b97f4a7c15 >> 24) % range);
-}
-
 /// Spreads labels along the couplings, one step in each round. A label below `n_final` stays; any other gives way to a
 /// lower one.
 class Flood {

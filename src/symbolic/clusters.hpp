@@ -6,6 +6,12 @@
 
 namespace phif {
 
+/// A number in [0, range) that looks unrelated to the one given.
+inline Global scramble(Global number, Global range) {
+  const std::uint64_t bits = static_cast<std::uint64_t>(number + 1) * 0x9e3779b97f4a7c15;
+  return static_cast<Global>(((bits ^ bits >> 32) * 0x9e3779b97f4a7c15 >> 24) % range);
+}
+
 /// Collective. Grows about `wanted` clusters around scattered rows. The map is by vertex, ghosts included.
 VertexMap grow_clusters(const Pattern &pattern, const List<char> &is_hub, Index wanted);
 

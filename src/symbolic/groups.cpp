@@ -6,14 +6,9 @@
 namespace phif {
 namespace {
 
-void sort_uniquely(Key &key) {
-  std::sort(key.begin(), key.end());
-  key.erase(std::unique(key.begin(), key.end()), key.end());
-}
-
-/// Finds the leaves that a separator borders: its own, and those of the interiors next to it. Where it yields only to
-/// separators, one of their leaves stands for the far side of that cut, or for that rank. This keeps faces and edges
-/// in few groups.
+/// Finds the fewest leaves that say which cells a separator borders. They are those of the interiors next to it, and
+/// one more for each cell that has none of these though the separator is coupled to it. Few leaves make few groups, and
+/// more of them are faces.
 class KeyFinder {
  public:
   KeyFinder(const Pattern &pattern, const Tree &tree, const Separators &separators)
@@ -21,49 +16,43 @@ class KeyFinder {
 
   const Key &find(Index row) {
     const Code own = separators_.leaves[row];
-    key_.assign(1, own);
+    const int cut = separators_.is_separator[row];
     // The blocks of a core are eliminated in turn, as soon as the patches are.
-    if (own < separators_.core_end && !yields_to_ghost(row)) return key_;
-    beyond_.clear();
+    if (own < separators_.core_end && cut <= rank_level_) return key_ = {own};
+
+    const int half = std::min(cut - 1, rank_level_);
+    key_.clear();
+    cells_.assign(1, {half, own});
     for (Offset e = pattern_.starts[row]; e < pattern_.starts[row + 1]; ++e) {
       const Index other = pattern_.columns[e];
       const Code leaf = separators_.leaves[other];
-      if (leaf == own || leaf == key_.back()) continue;
-      if (separators_.is_separator[other] == 0) {
-        key_.push_back(leaf);
-      } else if (separators_.yields(row, other)) {
-        beyond_.push_back(leaf);
+      const int their_cut = separators_.is_separator[other];
+      if (their_cut == 0) {
+        cover(0, leaf);
+        continue;
       }
+      // The cell that eliminates it, if that comes earlier; and the far half of this cut, or a rank that needs the row.
+      if (their_cut < cut) cells_.emplace_back(their_cut, leaf);
+      if (common_level(own, leaf) > half && separators_.yields(row, other)) cells_.emplace_back(half, leaf);
     }
-    sort_uniquely(key_);
-    if (!beyond_.empty()) add_far_sides(own);
+    std::sort(cells_.begin(), cells_.end());
+    for (const auto &[level, leaf] : cells_) cover(level, leaf);
+    PHIF_ASSERT(key_.size() >= 2 && common_level(key_.front(), key_.back()) >= cut);
     return key_;
   }
 
  private:
-  bool yields_to_ghost(Index row) const {
-    const auto columns = pattern_.columns.begin();
-    return std::any_of(columns + pattern_.starts[row], columns + pattern_.starts[row + 1],
-                       [&](Index other) { return other >= pattern_.rows() && separators_.yields(row, other); });
-  }
-
-  void add_far_sides(Code own) {
-    std::sort(beyond_.begin(), beyond_.end());
-    const Index interiors = count(key_);
-    for (const Code leaf : beyond_) {
-      const int level = std::min(common_level(leaf, own) - 1, rank_level_);  // of the cell beyond the cut
-      const auto next = std::lower_bound(key_.begin(), key_.begin() + interiors, leaf >> level << level);
-      const bool has_interior = next != key_.begin() + interiors && *next >> level == leaf >> level;
-      if (!has_interior && key_.back() >> level != leaf >> level) key_.push_back(leaf);
-    }
-    std::sort(key_.begin(), key_.end());
+  /// Adds a leaf, unless the key has one in the same cell of this level.
+  void cover(int level, Code leaf) {
+    const auto next = std::lower_bound(key_.begin(), key_.end(), leaf >> level << level);
+    if (next == key_.end() || *next >> level != leaf >> level) key_.insert(next, leaf);
   }
 
   const Pattern &pattern_;
   const int rank_level_;
   const Separators &separators_;
   Key key_;
-  List<Code> beyond_;  // the leaves of the separators that the row yields to
+  List<std::pair<int, Code>> cells_;  // a level, and a leaf of the cell
 };
 
 /// Numbers the distinct keys, and notes the number of each vertex.

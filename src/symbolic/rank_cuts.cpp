@@ -4,7 +4,9 @@
 
 #include "symbolic/clusters.hpp"
 #include "symbolic/dissection.hpp"
+#include "symbolic/grid_block.hpp"
 #include "symbolic/separators.hpp"
+#include "symbolic/smoothing.hpp"
 #include "symbolic/tuning.hpp"
 
 namespace phif {
@@ -92,7 +94,15 @@ List<int> choose_ranks(const Graph &clusters, int n_ranks, const Borders &given)
   const List<int> ranks = share_out(clusters, 0, n_ranks);
   if (!is_cut_like_a_mesh(clusters, ranks, n_ranks, given)) return List<int>(clusters.size(), 0);
   const double between = cut_entries(clusters, [&](Index v, Index u) { return ranks[v] != ranks[u]; });
-  return kLeastGainOfMoving * between < given.entries ? ranks : List<int>();
+  return kLeastGainOfMoving * between < kGainOfSmoothing * given.entries ? ranks : List<int>();
+}
+
+/// Collective. Whether the borders are too small to be worth a look for better ones.
+bool are_small(const Borders &given, const Pattern &pattern, const List<char> &is_hub) {
+  const double of_a_surface = kSurfaceBorder * std::sqrt(given.all_rows * (pattern.comm().size() - 1));
+  if (given.rows <= std::max(kHarmlessBorder, std::min(of_a_surface, given.all_rows / 2))) return true;
+  // Thick slabs of a grid would lose their regular leaves.
+  return given.rows < kSlabBorder * given.all_rows && !pattern.comm().any(!recognize_block(pattern, is_hub));
 }
 
 }  // namespace
@@ -102,20 +112,22 @@ std::optional<Destinations> cut_between_ranks(const Pattern &pattern) {
   if (comm.size() == 1) return std::nullopt;
   const List<char> is_hub = find_hubs(pattern);
   const Borders given = count_borders(pattern, is_hub);
-  const double rows = given.all_rows;
-  const double of_a_surface = kSurfaceBorder * std::sqrt(rows * (comm.size() - 1));
-  if (given.rows <= std::max(kHarmlessBorder, std::min(of_a_surface, rows / 2))) return std::nullopt;
+  if (are_small(given, pattern, is_hub)) return std::nullopt;
 
-  const double wanted = std::max(kLeastClusters, kClustersPerRank * comm.size());
-  VertexMap clusters = grow_clusters(pattern, is_hub, static_cast<Index>(std::min(wanted, rows / kLeastClusterRows)));
-  const Graph graph = gather_clusters(pattern, is_hub, clusters);
-  List<int> ranks;
-  if (comm.rank() == 0) ranks = choose_ranks(graph, comm.size(), given);
-  if (!comm.any(!ranks.empty())) return std::nullopt;
-  ranks.resize(clusters.size);
-  comm.broadcast(ranks.data(), count(ranks));
-  clusters.image.resize(pattern.rows());
-  return Destinations{std::move(clusters.image), std::move(ranks)};
+  const double wanted =
+      std::min(std::max(kLeastClusters, kClustersPerRank * comm.size()), given.all_rows / kLeastClusterRows);
+  Destinations to{Array<int>(pattern.vertices()), grow_clusters(pattern, is_hub, static_cast<Index>(wanted))};
+  const Graph clusters = gather_clusters(pattern, is_hub, to.clusters);
+  List<int> cluster_ranks;
+  if (comm.rank() == 0) cluster_ranks = choose_ranks(clusters, comm.size(), given);
+  if (!comm.any(!cluster_ranks.empty())) return std::nullopt;
+  cluster_ranks.resize(to.clusters.size);
+  comm.broadcast(cluster_ranks.data(), count(cluster_ranks));
+
+  for (Index v = 0; v < pattern.vertices(); ++v) to.ranks[v] = cluster_ranks[to.clusters.image[v]];
+  if (kLeastGainOfMoving * smooth_borders(pattern, is_hub, to.ranks) >= given.entries) return std::nullopt;
+  to.ranks.resize(pattern.rows());
+  return to;
 }
 
 }  // namespace phif

@@ -4,13 +4,13 @@
 #include <optional>
 
 #include "sparse/matrix.hpp"
+#include "symbolic/graph.hpp"
 
 namespace phif {
 
-/// Rows move in clusters, which stay together on their new rank.
 struct Destinations {
-  Array<Index> cluster_of;  // by row
-  List<int> rank_of;        // by cluster
+  Array<int> ranks;    // by row
+  VertexMap clusters;  // of the rows; on their new rank, those of a cluster are consecutive
 };
 
 /// Collective. Empty, on all ranks, if the rows are well enough where they are. A graph without small separators goes

@@ -8,17 +8,15 @@ namespace {
 /// Collective. A rank numbers its new rows by cluster.
 Transfer route_rows(const Communicator &comm, const Destinations &destinations) {
   Routes sources;
-  for (Index row = 0; row < count(destinations.cluster_of); ++row) {
-    sources[destinations.rank_of[destinations.cluster_of[row]]].push_back(row);
-  }
+  for (Index row = 0; row < count(destinations.ranks); ++row) sources[destinations.ranks[row]].push_back(row);
   Mail outgoing;
   for (const auto &[peer, rows] : sources) {
     Message &message = outgoing[peer];
     message.write(count(rows));
-    for (const Index row : rows) message.write(destinations.cluster_of[row]);
+    for (const Index row : rows) message.write(destinations.clusters.image[row]);
   }
   Routes targets;
-  List<Index> next_row(destinations.rank_of.size(), 0);
+  List<Index> next_row(destinations.clusters.size, 0);
   for (auto &[peer, message] : comm.exchange(std::move(outgoing))) {
     for (const Index cluster : targets[peer] = message.read_list<Index>()) ++next_row[cluster];
   }

@@ -6,28 +6,32 @@
 namespace phif {
 namespace {
 
-/// By vertex: whether it yields, as if there were no hubs. This pass sees every entry, so it does no more.
-List<char> precedes_a_neighbour(const Pattern &pattern, const Array<Code> &leaves) {
-  List<char> marks(pattern.vertices());
+/// By vertex: the level of the highest cut across which it yields, as if there were no hubs. This pass sees every
+/// entry, so it does no more.
+List<char> highest_cuts(const Pattern &pattern, const Array<Code> &leaves) {
+  List<char> levels(pattern.vertices());
   const Offset *const starts = pattern.starts.data();
   const Index *const columns = pattern.columns.data();
   const Code *const leaf = leaves.data();
   for (Index row = 0, rows = pattern.rows(); row < rows; ++row) {
-    Code latest = 0;
+    Code latest = leaf[row];
     for (Offset e = starts[row]; e < starts[row + 1]; ++e) latest = std::max(latest, leaf[columns[e]]);
-    marks[row] = static_cast<char>(latest > leaf[row]);
+    if (latest != leaf[row]) levels[row] = static_cast<char>(common_level(latest, leaf[row]));
   }
-  return marks;
+  return levels;
 }
 
 void correct_for_hubs(const Pattern &pattern, Separators &separators) {
   if (std::count(separators.is_hub.begin(), separators.is_hub.end(), 1) == 0) return;
   for (Index row = 0; row < pattern.rows(); ++row) {
     if (separators.is_separator[row] == 0 && separators.is_hub[row] == 0) continue;
-    const auto columns = pattern.columns.begin();
-    const auto yields = [&](Index other) { return separators.yields(row, other); };
-    separators.is_separator[row] =
-        static_cast<char>(std::any_of(columns + pattern.starts[row], columns + pattern.starts[row + 1], yields));
+    int level = 0;
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
+      const Index other = pattern.columns[e];
+      if (separators.yields(row, other))
+        level = std::max(level, common_level(separators.leaves[row], separators.leaves[other]));
+    }
+    separators.is_separator[row] = static_cast<char>(level);
   }
 }
 
@@ -55,10 +59,10 @@ Separators find_separators(const Pattern &pattern, const Tree &tree, LocalCuts c
   leaves.resize(pattern.vertices());
   copy_along(comm, pattern.halo(), leaves);
 
-  separators.is_separator = precedes_a_neighbour(pattern, leaves);
+  separators.is_separator = highest_cuts(pattern, leaves);
   correct_for_hubs(pattern, separators);
   for (Index row = 0; row < pattern.rows() && cuts.core_leaves > 0; ++row) {
-    if (leaves[row] < separators.core_end) separators.is_separator[row] = 1;
+    if (leaves[row] < separators.core_end && separators.is_separator[row] == 0) separators.is_separator[row] = 1;
   }
   copy_along(comm, pattern.halo(), separators.is_separator);
   return separators;

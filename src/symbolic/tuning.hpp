@@ -70,14 +70,19 @@ constexpr Index kCoreBlock = 256;
 // that is cut well has 2 to 4. Volumes always pay for the look: 40 ms on the 3D mesh.
 constexpr double kSurfaceBorder = 6;
 constexpr double kHarmlessBorder = 256;
+constexpr double kSlabBorder = 1.0 / 16;  // of all rows: slabs that are 32 points thick
 // With these clusters and this stiffness, no rank of 8 got more than 1.04 times the mean.
 constexpr double kLeastClusters = 8192;
 constexpr double kClustersPerRank = 64;
 constexpr double kLeastClusterRows = 4;
 constexpr double kRankStiffness = 100;
-// The rows move if that divides the entries between ranks by this much. Random orders gain 15 to 250, coarse vertices
-// first 5 to 45, and banded orders on 2 to 8 ranks 0.4 to 1.9.
-constexpr double kLeastGainOfMoving = 1.5;
+// Ten rounds divide the entries between ranks by up to 1.6, and the flops of the 3D mesh on 8 ranks by 2.7. 24 gain 3%
+// more.
+constexpr int kSmoothingRounds = 10;
+constexpr double kGainOfSmoothing = 1.6;
+// The rows move if that divides the entries between ranks by this much. A gain of 1.24 saved 43% of the flops of edge
+// elements in a banded order on 2 ranks. Random orders gain 20 and more.
+constexpr double kLeastGainOfMoving = 1.2;
 // The share of the entries that cross the top cut, over cbrt(entries per row / rows), was at most 0.48 on meshes.
 constexpr double kMeshTopCut = 0.8;
 constexpr double kMostExcess = 0.1;  // of a half over its share of all rows
