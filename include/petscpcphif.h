@@ -6,6 +6,13 @@
 #include <petscpc.h>
 
 #define PCPHIF "phif"
+#define MATSOLVERPHIF "phif"
+
+typedef enum {
+  PC_PHIF_FACTORIZATION_AUTO,
+  PC_PHIF_FACTORIZATION_CHOLESKY,
+  PC_PHIF_FACTORIZATION_LU
+} PCPHIFFactorization;
 
 typedef enum { PC_PHIF_COMPRESSION_ORTHOGONAL, PC_PHIF_COMPRESSION_ID } PCPHIFCompression;
 
@@ -16,13 +23,17 @@ typedef enum {
   PC_PHIF_PRECISION_AUTO
 } PCPHIFPrecision;
 
-/* Makes the type PCPHIF known. Call it after PetscInitialize(); -dll_append does it by itself. Not collective. */
+/* Makes PCPHIF and MATSOLVERPHIF known. Call it after PetscInitialize(), unless -dll_append does. Not collective. */
 PETSC_EXTERN PetscErrorCode PCPHIFRegister(void);
 
 /* Settings. Setters are logically collective, are ignored by other PC types, and take effect at the next solve.
    PETSC_DECIDE leaves a number to PHIF. Getters return what was set; PCView() shows what PHIF chose. */
 
-/* -pc_phif_tol: compression tolerance in [0, 1); 0 is exact Cholesky. */
+/* -pc_phif_factorization: Cholesky takes the symmetric part, and fails on an indefinite matrix. */
+PETSC_EXTERN PetscErrorCode PCPHIFSetFactorization(PC pc, PCPHIFFactorization factorization);
+PETSC_EXTERN PetscErrorCode PCPHIFGetFactorization(PC pc, PCPHIFFactorization *factorization);
+
+/* -pc_phif_tol: compression tolerance in [0, 1); 0 is an exact factor. */
 PETSC_EXTERN PetscErrorCode PCPHIFSetTolerance(PC pc, PetscReal tolerance);
 PETSC_EXTERN PetscErrorCode PCPHIFGetTolerance(PC pc, PetscReal *tolerance);
 
@@ -50,7 +61,8 @@ PETSC_EXTERN PetscErrorCode PCPHIFGetSkipLevels(PC pc, PetscInt *levels);
 PETSC_EXTERN PetscErrorCode PCPHIFSetEdges(PC pc, int compress);
 PETSC_EXTERN PetscErrorCode PCPHIFGetEdges(PC pc, int *compress);
 
-/* -pc_phif_refactor_tol: the factor is kept while entries and row sums have moved by less than this, relatively. */
+/* -pc_phif_refactor_tol: the factor is kept while entries and row sums have moved by less than this, relatively.
+   Unless it is set, a factor is also kept under a Krylov method while that is cheaper than a new one. */
 PETSC_EXTERN PetscErrorCode PCPHIFSetRefactorTolerance(PC pc, PetscReal tolerance);
 PETSC_EXTERN PetscErrorCode PCPHIFGetRefactorTolerance(PC pc, PetscReal *tolerance);
 
@@ -63,7 +75,7 @@ PETSC_EXTERN PetscErrorCode PCPHIFGetMaxMemory(PC pc, PetscReal *megabytes);
 /* How many setups computed a factor, and how many kept the one they had. Either pointer may be NULL. */
 PETSC_EXTERN PetscErrorCode PCPHIFGetSetUpCounts(PC pc, PetscInt *factorizations, PetscInt *reuses);
 
-/* Why the last setup failed, or "". The same on every rank, and valid until the next setup. */
+/* Why the last setup or solve failed, or "". The same on every rank, and valid until the next of either. */
 PETSC_EXTERN PetscErrorCode PCPHIFGetFailureMessage(PC pc, const char **message);
 
 /* The factor F. Collective. Each sets the PC up if need be, and raises an error if that fails. */
@@ -74,7 +86,7 @@ PETSC_EXTERN PetscErrorCode PCPHIFGetFactorBytes(PC pc, PetscLogDouble *bytes);
 /* The 2-norm of I - A inv(F), by randomized power iteration, to about 1%. */
 PETSC_EXTERN PetscErrorCode PCPHIFEstimateError(PC pc, PetscReal *error);
 
-/* log |det F|. */
+/* log |det F|. Unless the tolerance or the precision is set, F is first made nearly exact. */
 PETSC_EXTERN PetscErrorCode PCPHIFGetLogDeterminant(PC pc, PetscReal *log_determinant);
 
 /* Fills a vector of the matrix's layout with the step at which each unknown left the active set:

@@ -11,7 +11,13 @@
 
 namespace phif {
 
-enum class Cause { not_definite, out_of_memory, other };
+enum class Cause {
+  not_definite,
+  small_pivot,  // it may be round-off
+  singular,
+  out_of_memory,
+  other
+};
 
 /// Thrown on the rank that meets it. Communicator::together() hands it to all the others.
 struct Failure : std::exception {

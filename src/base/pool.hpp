@@ -60,6 +60,12 @@ class Scratch {
   /// Not initialized, and valid until the next call.
   MatrixView<T> matrix(Index rows, Index cols) { return {array(Offset{rows} * cols), rows, cols, rows > 0 ? rows : 1}; }
 
+  /// The same, for each side. With one side, the two are the same matrix.
+  BySide<MatrixView<T>> matrices(Index rows, Index cols, Sides sides) {
+    const MatrixView<T> all = matrix(rows, cols * sides.count());
+    return {all.col_range(0, cols), all.col_range(all.cols - cols, cols)};
+  }
+
   T *array(Offset size) {
     if (size > capacity_ || !buffer_) {
       buffer_.reset();
@@ -84,19 +90,23 @@ class Dense {
   Dense(Pool &pool, Index rows, Index cols, Sides sides = Sides())
       : buffer_(pool.allocate(Offset{rows} * cols * sides.count() * Offset{sizeof(T)}, Pool::Lifetime::level)),
         rows_(rows),
-        cols_(cols) {}
+        cols_(cols),
+        sides_(sides) {}
 
   explicit operator bool() const { return buffer_ != nullptr; }
-  /// `side` must be one that is stored.
   MatrixView<T> view(Side side = Side::lower) const {
-    T *first = reinterpret_cast<T *>(buffer_.get()) + (side == Side::upper ? Offset{rows_} * cols_ : 0);
-    return {first, rows_, cols_, rows_ > 0 ? rows_ : 1};
+    return all_sides().col_range(sides_.stored(side) == Side::upper ? cols_ : 0, cols_);
+  }
+  /// Side by side. Empty if there is no matrix.
+  MatrixView<T> all_sides() const {
+    return {reinterpret_cast<T *>(buffer_.get()), rows_, cols_ * sides_.count(), rows_ > 0 ? rows_ : 1};
   }
 
  private:
   Pool::Buffer buffer_;
   Index rows_ = 0;
   Index cols_ = 0;
+  Sides sides_;
 };
 
 }  // namespace phif

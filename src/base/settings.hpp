@@ -11,6 +11,12 @@ enum class Compression { orthogonal, id };
 /// Storage of the factor: double, float, or 16-bit integers with a scale.
 enum class Precision { full, single, half };
 
+enum class Factoring { automatic, cholesky, lu };
+
+/// A relative change of the matrix that is no change. It covers what TS does to its last steps to land on the final
+/// time.
+constexpr double kRoundOffChange = 1e-11;
+
 /// An empty field is left to solver/defaults.hpp.
 struct Options {
   std::optional<double> tolerance;
@@ -21,9 +27,17 @@ struct Options {
   std::optional<int> skip_levels;
   bool edges = false;
   std::optional<double> max_megabytes;
+  Factoring factorization = Factoring::automatic;
+  bool direct = false;  // surfaces are exact, and every solve is refined
+  std::optional<double> refactor_tolerance;
 
+  /// Tightening cannot make up for storage that the user has fixed.
+  bool fixes_accuracy() const { return tolerance || precision.value_or(Precision::full) != Precision::full; }
+
+  /// Those on which a factor depends.
   auto fields() const {
-    return std::tie(tolerance, compression, order, precision, leaf_size, skip_levels, edges, max_megabytes);
+    return std::tie(tolerance, compression, order, precision, leaf_size, skip_levels, edges, max_megabytes,
+                    factorization, direct);
   }
   bool operator==(const Options &other) const { return fields() == other.fields(); }
 };
@@ -35,6 +49,7 @@ struct Settings {
   Precision precision = Precision::full;
   Precision correction_precision = Precision::full;  // of the second-order blocks, whose entries are below tolerance
   bool single_work = false;                          // the levels above the leaves compute in float
+  bool singular = false;                             // the matrix is known to be, so doubtful pivots are pinned
   int skip_levels = 0;
   int min_face = 1;  // smaller faces are left uncompressed
   bool edges = false;

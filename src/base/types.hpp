@@ -51,7 +51,8 @@ constexpr Side other(Side side) { return side == Side::lower ? Side::upper : Sid
 /// The sides that are computed and stored, as a range: both for LU, and for Cholesky the lower, which serves as both.
 class Sides {
  public:
-  constexpr explicit Sides(bool two = false) : count_(two ? 2 : 1) {}
+  constexpr Sides() = default;
+  constexpr explicit Sides(bool two) : count_(two ? 2 : 1) {}
 
   constexpr int count() const { return count_; }
   constexpr bool are_two() const { return count_ == 2; }
@@ -65,7 +66,7 @@ class Sides {
 
  private:
   static constexpr std::array<Side, 2> kBoth{Side::lower, Side::upper};
-  int count_;
+  int count_ = 1;
 };
 
 template <class T>

@@ -49,6 +49,7 @@ class Communicator {
   void check() const { agree(nullptr); }
 
   void sum(double *values, int n) const { reduce(values, n, MPI_SUM); }
+  void max(double *values, int n) const { reduce(values, n, MPI_MAX); }
   double sum(double value) const { return reduced(value, MPI_SUM); }
   double max(double value) const { return reduced(value, MPI_MAX); }
   double min(double value) const { return reduced(value, MPI_MIN); }

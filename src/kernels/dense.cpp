@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/assert.hpp"
 #include "kernels/lapack.hpp"
 
 namespace phif {
@@ -15,67 +16,107 @@ constexpr Index kStripWidth = 4;
 auto small_kernel(const Kernels &kernels, float /*type*/) { return kernels.multiply_single; }
 auto small_kernel(const Kernels &kernels, double /*type*/) { return kernels.multiply_double; }
 
-/// Cholesky of a tall strip of a few columns, whose top square is the diagonal block.
+/// Recursive, so that nearly all the work is in products. LAPACK can neither pin a pivot nor keep the order.
 template <class T>
-void factor_strip(MatrixView<T> strip, Index first, PivotRule rule, PivotReport &report) {
-  for (Index j = 0; j < strip.cols; ++j) {
-    T *column = &strip(0, j);
-    for (Index k = 0; k < j; ++k) {
-      const T *earlier = &strip(0, k);
-      const T factor = earlier[j];
-      for (Index i = j; i < strip.rows; ++i) column[i] -= factor * earlier[i];
+class StackFactorization {
+ public:
+  StackFactorization(Algebra &algebra, const BySide<MatrixView<T>> &stack, Sides sides, PivotRule rule)
+      : algebra_(algebra), stack_(stack), sides_(sides), rule_(rule), identity_(stack.lower.rows - stack.lower.cols) {}
+
+  PivotReport run(Index pivots) {
+    factor_columns(0, pivots);
+    return report_;
+  }
+
+ private:
+  void factor_columns(Index first, Index end) {
+    if (end - first <= kStripWidth) return factor_strip(first, end);
+    const Index middle = first + round_up((end - first) / 2, kStripWidth);
+    factor_columns(first, middle);
+    if (report_.failed >= 0) return;
+    for (const Side side : sides_) {
+      algebra_.subtract_abt(stack_[side].block(middle, first, identity_, middle - first),
+                            stack_[other(side)].block(middle, first, end - middle, middle - first),
+                            stack_[side].block(middle, middle, identity_, end - middle), Product<T>::Shape::lower_c);
     }
-    if (!(column[j] > rule.tiny)) {
-      if (!(column[j] >= rule.lowest)) {
-        report = {report.pinned, first + j, 0, column[j]};
+    factor_columns(middle, end);
+  }
+
+  void factor_strip(Index first, Index end) {
+    for (Index j = first; j < end; ++j) {
+      const Index rows = identity_ + j + 1;
+      for (const Side side : sides_) {
+        T *column = &stack_[side](0, j);
+        for (Index k = first; k < j; ++k) {
+          const T *earlier = &stack_[side](0, k);
+          const T factor = stack_[other(side)](j, k);
+          for (Index i = j; i < rows; ++i) column[i] -= factor * earlier[i];
+        }
+      }
+      T &pivot = stack_.lower(j, j);
+      if (!(sides_.are_two() ? is_stable(j) : is_positive_or_pinned(pivot))) {
+        report_.failed = j;
+        report_.value = pivot;
         return;
       }
-      ++report.pinned;
-      column[j] = 1;
+      report_.least = std::min<double>(report_.least, std::abs(pivot));
+      const T root = 1 / std::sqrt(std::abs(pivot));
+      const BySide<T> inverse{std::copysign(root, pivot), root};
+      for (const Side side : sides_) {
+        T *column = &stack_[side](0, j);
+        const T scale = inverse[side];
+        for (Index i = j; i < rows; ++i) column[i] *= scale;
+      }
     }
-    const T inverse = 1 / std::sqrt(column[j]);
-    for (Index i = j; i < strip.rows; ++i) column[i] *= inverse;
   }
-}
+
+  bool is_positive_or_pinned(T &pivot) {
+    if (pivot > rule_.tiny) return true;
+    if (!(pivot >= rule_.lowest)) return false;
+    ++report_.pinned;
+    pivot = 1;
+    return true;
+  }
+
+  bool is_stable(Index j) const {
+    const T *column = &stack_.lower(0, j);
+    const auto bound = static_cast<T>(rule_.growth * std::abs(column[j]));
+    T excess = 0;
+    for (Index i = j; i < identity_; ++i) excess = std::abs(column[i]) <= bound ? excess : 1;
+    return std::abs(column[j]) > rule_.tiny && std::isfinite(column[j]) && excess == 0;
+  }
+
+  Algebra &algebra_;
+  const BySide<MatrixView<T>> stack_;
+  const Sides sides_;
+  const PivotRule rule_;
+  const Index identity_;  // the first row of I, whose row i is zero before column i
+  PivotReport report_;
+};
 
 }  // namespace
 
 template <class T>
 void Algebra::multiply(const Product<T> &product) {
   const MatrixView<T> c = product.c;
-  if (c.rows == 0 || c.cols == 0) return;
+  PHIF_ASSERT(product.a.rows == c.rows && (product.transpose_b ? product.b.rows : product.b.cols) == c.cols);
+  PHIF_ASSERT(product.a.cols == (product.transpose_b ? product.b.cols : product.b.rows));
+  if (c.rows == 0 || c.cols == 0 || (product.subtract && product.a.cols == 0)) return;
   flops_ += (product.shape == Product<T>::Shape::full ? 2.0 : 1.0) * c.rows * c.cols * product.a.cols;
   const auto small = small_kernel(kernels_, T{});
   if (small != nullptr && std::min({c.rows, c.cols, product.a.cols}) < kBlasSize) return small(product);
   lapack::multiply(product);
 }
 
-// Recursive, so that nearly all the work is in products. LAPACK's potrf cannot pin a pivot.
 template <class T>
-void Algebra::factor_columns(MatrixView<T> stack, Index first, Index end, PivotRule rule, PivotReport &report) {
-  const Index identity = stack.rows - stack.cols;  // row identity + i is zero before column i
-  if (end - first <= kStripWidth) {
-    return factor_strip(stack.block(first, first, identity + end - first, end - first), first, rule, report);
-  }
-  const Index middle = first + round_up((end - first) / 2, kStripWidth);
-  factor_columns(stack, first, middle, rule, report);
-  if (report.failed >= 0) return;
-  const MatrixView<T> left = stack.block(middle, first, identity, middle - first);
-  multiply<T>({left, left.row_range(0, end - middle), stack.block(middle, middle, identity, end - middle), true, true,
-               Product<T>::Shape::lower_c});
-  factor_columns(stack, middle, end, rule, report);
-}
-
-template <class T>
-PivotReport Algebra::factor_stack(MatrixView<T> stack, PivotRule rule) {
-  PivotReport report;
-  factor_columns(stack, 0, stack.cols, rule, report);
-  return report;
+PivotReport Algebra::factor_stack(const BySide<MatrixView<T>> &stack, Sides sides, Index pivots, PivotRule rule) {
+  PHIF_ASSERT(pivots <= stack.lower.cols && 2 * stack.lower.cols <= stack.lower.rows);
+  return StackFactorization<T>(*this, {stack.lower, stack[sides.stored(Side::upper)]}, sides, rule).run(pivots);
 }
 
 template void Algebra::multiply(const Product<float> &);
 template void Algebra::multiply(const Product<double> &);
-template PivotReport Algebra::factor_stack(MatrixView<float>, PivotRule);
-template PivotReport Algebra::factor_stack(MatrixView<double>, PivotRule);
+template PivotReport Algebra::factor_stack(const BySide<MatrixView<float>> &, Sides, Index, PivotRule);
+template PivotReport Algebra::factor_stack(const BySide<MatrixView<double>> &, Sides, Index, PivotRule);
 
 }  // namespace phif

@@ -55,23 +55,42 @@ class Algebra {
  public:
   explicit Algebra(const Kernels &kernels) : kernels_(kernels) {}
 
-  /// With the kernel for small matrices, or with BLAS.
+  template <class T>
+  using Shape = typename Product<T>::Shape;
+
+  /// C = A B, C = A B^T, C -= A B and C -= A B^T.
+  template <class T>
+  void set_ab(MatrixView<T> a, MatrixView<T> b, MatrixView<T> c, Shape<T> shape = Shape<T>::full) {
+    multiply<T>({a, b, c, false, false, shape});
+  }
+  template <class T>
+  void set_abt(MatrixView<T> a, MatrixView<T> b, MatrixView<T> c, Shape<T> shape = Shape<T>::full) {
+    multiply<T>({a, b, c, true, false, shape});
+  }
+  template <class T>
+  void subtract_ab(MatrixView<T> a, MatrixView<T> b, MatrixView<T> c) {
+    multiply<T>({a, b, c, false, true, Shape<T>::full});
+  }
+  template <class T>
+  void subtract_abt(MatrixView<T> a, MatrixView<T> b, MatrixView<T> c, Shape<T> shape = Shape<T>::full) {
+    multiply<T>({a, b, c, true, true, shape});
+  }
+
+  /// Any of those, with the kernel for small matrices or with BLAS.
   template <class T>
   void multiply(const Product<T> &product);
 
-  /// Turns the stack [A; B; I], of n + m + n rows and n columns, into [L; B inv(L)^T; inv(L)^T], where A = L L^T.
-  /// Reads the lower triangle of A. Stops at a failed pivot.
+  /// Turns the first `pivots` columns of the stack [A; B; I], of n + m + n rows and n columns, into [L; B inv(U);
+  /// inv(U)], where A = L U and the two diagonals have the same sizes. The upper side does the same for A^T. Reads the
+  /// lower triangles, keeps the order, and stops at a pivot that fails the rule.
   template <class T>
-  PivotReport factor_stack(MatrixView<T> stack, PivotRule rule);
+  PivotReport factor_stack(const BySide<MatrixView<T>> &stack, Sides sides, Index pivots, PivotRule rule);
 
   const Kernels &kernels() const { return kernels_; }
   void count_flops(double flops) { flops_ += flops; }
   double flops() const { return flops_; }
 
  private:
-  template <class T>
-  void factor_columns(MatrixView<T> stack, Index first, Index end, PivotRule rule, PivotReport &report);
-
   const Kernels &kernels_;
   double flops_ = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/array.hpp"
 #include "base/failure.hpp"
 
 // The trailing std::size_t arguments are the lengths of the strings, which Fortran expects.
@@ -60,7 +61,7 @@ void with_workspace(const char *name, Routine routine) {
   int info = 0;
   routine(&wanted, &size, &info);
   size = std::max(1, static_cast<int>(wanted));
-  std::vector<double> work(size);
+  List<double> work(size);
   if (info == 0) routine(work.data(), &size, &info);
   if (info != 0) throw Failure(Cause::other, format("LAPACK's %s failed with info = %d", name, info));
 }

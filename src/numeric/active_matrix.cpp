@@ -1,5 +1,6 @@
 #include "numeric/active_matrix.hpp"
 
+#include "base/assert.hpp"
 #include "kernels/dense.hpp"
 
 namespace phif {
@@ -24,7 +25,7 @@ Index ActiveMatrix<T>::add_group(Key key, std::vector<Index> slots, Index settle
 template <class T>
 typename ActiveMatrix<T>::Block &ActiveMatrix<T>::find_or_create(Index rows, Index columns) {
   const auto place = [&](Index in, Index other) {
-    std::vector<Link> &links = groups_[in].links;
+    List<Link> &links = groups_[in].links;
     return std::partition_point(links.begin(), links.end(), [&](Link link) { return link.group < other; });
   };
   auto link = place(columns, rows);
@@ -36,7 +37,7 @@ typename ActiveMatrix<T>::Block &ActiveMatrix<T>::find_or_create(Index rows, Ind
   Block &found = block(*link);
   if (!found.values) {
     found = {Dense<T>(*pool_, groups_[rows].size(), groups_[columns].size(), sides_), rows};
-    for (const Side side : sides_) set_zero(found.values.view(side));
+    set_zero(found.values.all_sides());
   }
   return found;
 }
@@ -47,15 +48,16 @@ MatrixView<T> ActiveMatrix<T>::between(Index rows, Index columns, Side side) {
   Group &group = groups_[rows];
   if (!group.diagonal) {
     group.diagonal = Dense<T>(*pool_, group.size(), group.size(), sides_);
-    for (const Side each : sides_) set_zero(group.diagonal.view(each));
+    set_zero(group.diagonal.all_sides());
   }
   return group.diagonal.view(side);
 }
 
 template <class T>
-void ActiveMatrix<T>::add_to(Index rows, Index columns, MatrixView<T> values) {
-  const MatrixView<T> to = between(rows, columns);
-  if (rows == columns || find_or_create(rows, columns).row_group == rows) return add(values, to);
+void ActiveMatrix<T>::add_to(Index rows, Index columns, Side side, MatrixView<T> values) {
+  if (rows == columns || find_or_create(rows, columns).row_group == rows)
+    return add(values, between(rows, columns, side));
+  const MatrixView<T> to = between(rows, columns, other(side));
   for (Index j = 0; j < values.cols; ++j) {
     for (Index i = 0; i < values.rows; ++i) to(j, i) += values(i, j);
   }
@@ -78,9 +80,10 @@ Index ActiveMatrix<T>::extent(Link link) const {
 }
 
 template <class T>
-void ActiveMatrix<T>::copy_block(Link link, Index row_group, MatrixView<T> to) const {
+void ActiveMatrix<T>::copy_block(Link link, Index row_group, Side side, MatrixView<T> to) const {
   const Block &found = blocks_[link.block];
-  found.row_group == row_group ? copy(found.values.view(), to) : copy_transposed(found.values.view(), to);
+  found.row_group == row_group ? copy(found.values.view(side), to)
+                               : copy_transposed(found.values.view(other(side)), to);
 }
 
 template <class T>
@@ -109,11 +112,16 @@ void ActiveMatrix<T>::merge() {
     const auto [columns, first_column] = places[g];
     const Index n = groups_[g].size();
     if (const Dense<T> old = std::move(groups_[g].diagonal)) {
-      copy(old.view(), next.between(columns, columns).block(first_column, first_column, n, n));
+      for (const Side side : sides_)
+        copy(old.view(side), next.diagonal(columns)[side].block(first_column, first_column, n, n));
     }
     for (const Link link : neighbours(g)) {
       const auto [rows, first_row] = places[link.group];
-      copy_block(link, link.group, next.between(rows, columns).block(first_row, first_column, extent(link), n));
+      PHIF_ASSERT(rows > columns || (rows == columns && first_row > first_column));
+      for (const Side side : sides_) {
+        copy_block(link, link.group, side,
+                   next.between(rows, columns, side).block(first_row, first_column, extent(link), n));
+      }
       block(link).values = {};
     }
   }

@@ -8,7 +8,8 @@
 
 namespace phif {
 
-/// Symmetric, with a dense block for each pair of coupled groups. The true matrix is the sum of all ranks' matrices:
+/// A dense block for each pair of coupled groups. A block holds A on its lower side and A^T on its upper, so its mirror
+/// image is the transpose of its other side. The true matrix is the sum of all ranks' matrices:
 /// a rank holds the groups that border its cells, and what its own eliminations added to them.
 template <class T>
 class ActiveMatrix {
@@ -20,10 +21,10 @@ class ActiveMatrix {
 
   struct Group {
     Key key;
-    std::vector<Index> slots;   // empty once it is eliminated
-    Index settled = 0;          // the size of its largest part when that was last compressed
-    Dense<T> diagonal{};        // only its lower triangle counts
-    std::vector<Link> links{};  // by ascending group
+    std::vector<Index> slots;  // empty once it is eliminated
+    Index settled = 0;         // the size of its largest part when that was last compressed
+    Dense<T> diagonal{};       // only its lower triangle counts
+    List<Link> links{};        // by ascending group
 
     Index size() const { return count(slots); }
   };
@@ -45,8 +46,11 @@ class ActiveMatrix {
   /// `rows`; an old one may be the transpose, unless rows >= columns and no compression came since the last merge().
   MatrixView<T> between(Index rows, Index columns, Side side = Side::lower);
 
+  /// Created as zero if need be.
+  BySide<MatrixView<T>> diagonal(Index g) { return {between(g, g, Side::lower), between(g, g, Side::upper)}; }
+
   /// Adds `values`, which has the rows of group `rows`, to a block in whichever way it lies.
-  void add_to(Index rows, Index columns, MatrixView<T> values);
+  void add_to(Index rows, Index columns, Side side, MatrixView<T> values);
 
   /// The links of a group whose blocks are not released.
   std::vector<Link> neighbours(Index g) const;
@@ -55,7 +59,7 @@ class ActiveMatrix {
   Index extent(Link link) const;
 
   /// Copies a block so that the rows of `to` are those of `row_group`.
-  void copy_block(Link link, Index row_group, MatrixView<T> to) const;
+  void copy_block(Link link, Index row_group, Side side, MatrixView<T> to) const;
 
   /// Moves one level up: groups that then border the same cells become one. Groups end up sorted by key, so ranks
   /// that share groups order them, and their unknowns, alike.
@@ -68,8 +72,8 @@ class ActiveMatrix {
 
   Pool *pool_;
   Sides sides_;
-  std::vector<Group> groups_;
-  std::vector<Block> blocks_;
+  List<Group> groups_;
+  List<Block> blocks_;
 };
 
 }  // namespace phif

@@ -3,12 +3,10 @@
 #include <cmath>
 
 #include "kernels/lapack.hpp"
+#include "numeric/tuning.hpp"
 
 namespace phif {
 namespace {
-
-/// Singular values below this drown in the round-off of W W^T.
-constexpr double kGramResolution = 1e-6;
 
 /// `squares` are the squared norms of the rows of Q^T W, about descending. Scaling has made the norm of W about one,
 /// or less if the face is weakly coupled, so the thresholds are absolute.
@@ -79,11 +77,11 @@ Basis from_skeleton(MatrixView<double> r, const Settings &settings) {
 Sketch::Sketch(const Settings &settings, Index n)
     : settings_(settings),
       n_(n),
-      is_gram_(settings.compression == Compression::orthogonal && settings.accuracy() >= kGramResolution),
+      is_gram_(settings.compression == Compression::orthogonal && settings.accuracy() >= tuning::kGramResolution),
       summary_(n) {}
 
 /// `stacked` has `rows` rows of W^T, and room for n more below them.
-void Sketch::add_rows(std::vector<double> &stacked, Index rows) {
+void Sketch::add_rows(List<double> &stacked, Index rows) {
   const MatrixView<double> all{stacked.data(), rows + n_, n_, rows + n_};
   copy(summary(), all.row_range(rows, n_));
   const MatrixView<double> used = all.row_range(0, std::exchange(empty_, false) ? std::max(rows, n_) : rows + n_);
@@ -94,15 +92,15 @@ void Sketch::add_rows(std::vector<double> &stacked, Index rows) {
 template <class T>
 void Sketch::add_columns(Algebra &algebra, MatrixView<T> w) {
   if (is_gram_) {
-    std::vector<T> entries(static_cast<std::size_t>(n_) * n_);
+    List<T> entries(static_cast<std::size_t>(n_) * n_);
     const MatrixView<T> gram{entries.data(), n_, n_, n_};
-    algebra.multiply<T>({w, w, gram, true, false, Product<T>::Shape::lower_c});
+    algebra.set_abt(w, w, gram, Product<T>::Shape::lower_c);
     for (Index j = 0; j < n_; ++j) {
       for (Index i = j; i < n_; ++i) summary()(i, j) += gram(i, j);
     }
     return;
   }
-  std::vector<double> stacked(static_cast<std::size_t>(w.cols + n_) * n_);
+  List<double> stacked(static_cast<std::size_t>(w.cols + n_) * n_);
   copy_transposed(w, MatrixView<double>{stacked.data(), w.cols, n_, w.cols + n_});
   add_rows(stacked, w.cols);
   algebra.count_flops(2.0 * w.cols * n_ * n_);
@@ -110,7 +108,7 @@ void Sketch::add_columns(Algebra &algebra, MatrixView<T> w) {
 
 void Sketch::add_summary(MatrixView<double> other) {
   if (is_gram_) return add(other, summary());
-  std::vector<double> stacked(static_cast<std::size_t>(2 * n_) * n_);
+  List<double> stacked(static_cast<std::size_t>(2 * n_) * n_);
   copy(other, MatrixView<double>{stacked.data(), n_, n_, Offset{2} * n_});
   add_rows(stacked, n_);
 }

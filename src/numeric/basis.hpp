@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "base/array.hpp"
 #include "base/settings.hpp"
 #include "kernels/dense.hpp"
 
@@ -16,7 +17,7 @@ class Square {
 
  private:
   Index n_;
-  std::vector<double> entries_;
+  List<double> entries_;
 };
 
 /// An orthogonal Q with Q^T W = [W1; E; D], where W is the face's coupling, E is below the tolerance and D below the
@@ -50,7 +51,7 @@ class Sketch {
   Basis basis(Algebra &algebra);
 
  private:
-  void add_rows(std::vector<double> &stacked, Index rows);
+  void add_rows(List<double> &stacked, Index rows);
 
   const Settings &settings_;
   Index n_;

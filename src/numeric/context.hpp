@@ -5,6 +5,7 @@
 
 #include "factor/factor.hpp"
 #include "kernels/dense.hpp"
+#include "numeric/tuning.hpp"
 #include "symbolic/plan.hpp"
 
 namespace phif {
@@ -13,7 +14,8 @@ namespace phif {
 struct LevelStatistics {
   double cells = 0;
   double eliminated = 0;
-  double faces = 0;  // that were compressed
+  double put_off = 0;  // for want of a stable pivot
+  double faces = 0;    // that were compressed
   double face_unknowns = 0;
   double kept_unknowns = 0;
   double bytes = 0;
@@ -26,6 +28,7 @@ class LogProduct {
     product_ *= factor;
     if (product_ < 1e-100 || product_ > 1e100) logarithm_ += std::log(std::exchange(product_, 1));
   }
+  void add_logarithm(double logarithm) { logarithm_ += logarithm; }
   double logarithm() const { return logarithm_ + std::log(product_); }
 
  private:
@@ -51,11 +54,15 @@ struct Context {
   const Communicator &comm() const { return factor.layout.comm(); }
   LevelStatistics &statistics() { return levels[level]; }
 
-  /// The matrix has about a unit diagonal. Float cannot tell a small pivot from a wrong one, so there it fails, and
-  /// the caller starts again in double.
+  double doubtful_negative() const { return tuning::doubtful_negative(static_cast<double>(factor.layout.total())); }
+
+  /// The matrix has about a unit diagonal. Float cannot tell a small pivot from a wrong one, so it pins none.
   template <class T>
   PivotRule pivot_rule() const {
-    return std::is_same_v<T, float> ? PivotRule{1e-5, 1e-5, 100} : PivotRule{-1e-9, 1e-13, 100};
+    using namespace tuning;
+    if (std::is_same_v<T, float>) return {kTinyInFloat, kTinyInFloat, kPivotGrowth};
+    if (!settings.singular) return {-kTinyInDouble, kTinyInDouble, kPivotGrowth};
+    return {doubtful_negative(), sides.are_two() ? kNullPivot : kTinyInDouble, kPivotGrowth};
   }
 
   /// Throws for a failed pivot; row_of() gives its global row.
@@ -63,13 +70,18 @@ struct Context {
   void check(const PivotReport &report, RowOf row_of) {
     pinned_pivots += report.pinned;
     least_pivot = std::min(least_pivot, report.least);
-    if (report.failed < 0) return;
+    if (report.failed >= 0) throw pivot_failure(report.value, row_of());
+  }
+
+  Failure pivot_failure(double pivot, Global row) const {
+    if (sides.are_two())
+      return {Cause::small_pivot, format("LU broke down: level %d has a scaled pivot of %.3g", level, pivot), row};
+    const bool doubtful = pivot >= (settings.single_work ? tuning::kDoubtfulInFloat : doubtful_negative());
     const bool suspect_id = settings.compression == Compression::id && level > settings.skip_levels;
-    throw Failure(
-        Cause::not_definite,
-        format("the matrix is not positive definite%s: level %d has a scaled pivot of %.3g",
-               suspect_id ? ", or id compression lost definiteness at this tolerance" : "", level, report.value),
-        row_of());
+    return {doubtful ? Cause::small_pivot : Cause::not_definite,
+            format("the matrix is not positive definite%s: level %d has a scaled pivot of %.3g",
+                   suspect_id ? ", or id compression lost definiteness at this tolerance" : "", level, pivot),
+            row};
   }
 };
 

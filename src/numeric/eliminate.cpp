@@ -1,67 +1,123 @@
 #include "numeric/eliminate.hpp"
 
 #include "factor/packing.hpp"
+#include "numeric/front.hpp"
 
 namespace phif {
 namespace {
 
+/// Eliminates one group. Its unknowns without a stable pivot stay in it, and so join the interior of the parent cell.
 template <class T>
-void eliminate(Context &context, ActiveMatrix<T> &active, Index g, Scratch<T> &scratch) {
-  const auto links = active.neighbours(g);
-  std::vector<Index> boundary;
-  std::vector<Index> starts{0};
-  for (const auto link : links) {
-    const std::vector<Index> &slots = active.group(link.group).slots;
-    boundary.insert(boundary.end(), slots.begin(), slots.end());
-    starts.push_back(count(boundary));
-  }
-  const Index n = active.group(g).size();
-  const Index m = count(boundary);
-  const MatrixView<T> stack = scratch.matrix(2 * n + m, n);
-  const MatrixView<T> coupling = stack.row_range(n, m);
-  const MatrixView<T> inverse = stack.row_range(n + m, n);
-  const auto part = [&](Index k) { return coupling.row_range(starts[k], starts[k + 1] - starts[k]); };
+class Elimination {
+ public:
+  Elimination(Context &context, ActiveMatrix<T> &active)
+      : context_(context), active_(active), sides_(context.sides), front_(context, active) {}
 
-  copy(active.between(g, g), stack.row_range(0, n));
-  active.group(g).diagonal = {};
-  for (Index k = 0; k < count(links); ++k) {
-    active.copy_block(links[k], links[k].group, part(k));
-    active.block(links[k]).values = {};
-  }
-  set_identity(inverse);
-  const std::vector<Index> slots = std::exchange(active.group(g).slots, {});
+  void run(Index g) {
+    links_ = active_.neighbours(g);
+    slots_ = active_.group(g).slots;
+    front_.factor(active_.diagonal(g), slots_, links_);
+    active_.group(g).diagonal = {};
+    for (const Link link : links_) active_.block(link).values = {};
 
-  // A_ii = L L^T, C = A_bi inv(L)^T, and A_bb -= C C^T.
-  const PivotReport report = context.algebra.factor_stack(stack, context.pivot_rule<T>());
-  context.check(report, [&] { return context.factor.slot_rows[slots[report.failed]]; });
-  for (Index b = 0; b < count(links); ++b) {
-    for (Index a = b; a < count(links); ++a) {
-      const auto shape = a == b ? Product<T>::Shape::lower_c : Product<T>::Shape::full;
-      context.algebra.multiply<T>(
-          {part(a), part(b), active.between(links[a].group, links[b].group), true, true, shape});
+    list_targets();
+    update_neighbours();
+    for (const Side side : sides_) record(side);
+    const Index done = links_.empty() ? pin_the_rest() : keep_the_rest(g);
+    std::vector<Index> &slots = active_.group(g).slots;
+    slots.erase(slots.begin(), slots.begin() + done);
+
+    for (Index i = 0; i < done; ++i) {
+      context_.determinant_of_g.multiply(std::abs(front_.inverse(Side::lower)(i, i)));
+      context_.factor.slot_steps[slots_[i]] = static_cast<float>(context_.level);
+    }
+    context_.statistics().cells += 1;
+    context_.statistics().eliminated += done;
+  }
+
+ private:
+  using Link = typename ActiveMatrix<T>::Link;
+
+  Index put_off() const { return count(slots_) - front_.pivots(); }
+
+  /// The slots of the coupling's rows.
+  void list_targets() {
+    targets_.assign(slots_.begin() + front_.pivots(), slots_.end());
+    starts_.assign(1, count(targets_));
+    for (const Link link : links_) {
+      const std::vector<Index> &slots = active_.group(link.group).slots;
+      targets_.insert(targets_.end(), slots.begin(), slots.end());
+      starts_.push_back(count(targets_));
     }
   }
 
-  const Precision precision = context.settings.precision;
-  append_record(context.factor, context.pool, Side::lower, {Record::Kind::lower, precision, slots.data(), slots.data()},
-                inverse, true);
-  append_record(context.factor, context.pool, Side::lower,
-                {Record::Kind::update, precision, slots.data(), boundary.data()}, coupling, false);
-  for (Index i = 0; i < n; ++i) {
-    context.determinant_of_g.multiply(inverse(i, i));
-    context.factor.slot_steps[slots[i]] = static_cast<float>(context.level);
+  MatrixView<T> rows_of(Index k, MatrixView<T> all) const {
+    return all.row_range(starts_[k], starts_[k + 1] - starts_[k]);
   }
-  context.statistics().cells += 1;
-  context.statistics().eliminated += n;
-}
+
+  /// A_ab -= (A_ai Y) (X A_ib).
+  void update_neighbours() {
+    for (Index b = 0; b < count(links_); ++b) {
+      for (Index a = b; a < count(links_); ++a) {
+        for (const Side side : sides_) {
+          context_.algebra.subtract_abt(rows_of(a, front_.coupling(side)), rows_of(b, front_.coupling(other(side))),
+                                        active_.between(links_[a].group, links_[b].group, side),
+                                        a == b ? Product<T>::Shape::lower_c : Product<T>::Shape::full);
+        }
+      }
+    }
+  }
+
+  /// x_i = X x_i, then x_b -= (A_bi Y) x_i.
+  void record(Side side) {
+    sources_.resize(slots_.size());
+    for (Index i = 0; i < count(slots_); ++i) sources_[i] = slots_[front_.unknown(side, i)];
+    const Precision precision = context_.settings.precision;
+    append_record(context_.factor, context_.pool, side,
+                  {Record::Kind::lower, precision, sources_.data(), slots_.data()}, front_.inverse(other(side)), true);
+    append_record(context_.factor, context_.pool, side,
+                  {Record::Kind::update, precision, slots_.data(), targets_.data()}, front_.coupling(side), false);
+  }
+
+  /// With no neighbour left, what has no pivot is a null space. These two return how many unknowns leave.
+  Index pin_the_rest() {
+    if (put_off() > 0 && std::is_same_v<T, float>) throw Failure(Cause::small_pivot, "a pivot is too small for float");
+    context_.pinned_pivots += put_off();
+    return count(slots_);
+  }
+
+  Index keep_the_rest(Index g) {
+    const Index n = put_off();
+    if (n == 0) return count(slots_);
+    active_.group(g).diagonal = Dense<T>(context_.pool, n, n, sides_);
+    for (const Side side : sides_) copy(front_.remainder(side).row_range(0, n), active_.group(g).diagonal.view(side));
+    for (Index k = 0; k < count(links_); ++k) {
+      auto &block = active_.block(links_[k]);
+      block = {Dense<T>(context_.pool, starts_[k + 1] - starts_[k], n, sides_), links_[k].group};
+      for (const Side side : sides_) copy(rows_of(k, front_.remainder(side)), block.values.view(side));
+    }
+    context_.statistics().put_off += n;
+    return front_.pivots();
+  }
+
+  Context &context_;
+  ActiveMatrix<T> &active_;
+  Sides sides_;
+  Front<T> front_;
+  std::vector<Link> links_;
+  std::vector<Index> slots_;
+  std::vector<Index> sources_;
+  std::vector<Index> targets_;
+  std::vector<Index> starts_;  // of each link, in targets_
+};
 
 }  // namespace
 
 template <class T>
 void eliminate_interiors(Context &context, ActiveMatrix<T> &active) {
-  Scratch<T> scratch(context.pool);
+  Elimination<T> elimination(context, active);
   for (Index g = 0; g < active.size(); ++g) {
-    if (active.group(g).key.size() == 1) eliminate(context, active, g, scratch);
+    if (active.group(g).key.size() == 1) elimination.run(g);
   }
 }
 

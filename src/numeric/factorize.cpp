@@ -9,39 +9,54 @@
 namespace phif {
 namespace {
 
+/// Returns false if the patches deferred rows.
 template <class T>
-void run_levels(Context &context, const Matrix &matrix) {
+bool run_levels(Context &context, const Matrix &matrix, const Scales &scales, Trace &trace) {
+  const auto run = [&](Phase phase, auto step) {
+    const Trace::Scope scope(trace, phase);
+    const double before = context.algebra.flops();
+    step();
+    trace.count_flops(context.algebra.flops() - before);
+  };
   ActiveMatrix<T> active(context.pool, context.sides, context.plan.groups);
   for (context.level = 0; context.level < count(context.levels); ++context.level) {
     const Offset bytes_before = context.factor.bytes;
     if (context.level == 0) {
-      eliminate_patches(context, matrix, equilibrate(matrix), active);
+      run(Phase::leaves, [&] { eliminate_patches(context, matrix, scales, active); });
+      if (context.comm().any(!context.deferred_rows.empty())) return false;
     } else {
-      hand_over_cells(context, active);
-      active.merge();
+      run(Phase::merge, [&] {
+        hand_over_cells(context, active);
+        active.merge();
+      });
     }
-    eliminate_interiors(context, active);
-    compress_faces(context, active);
+    run(Phase::eliminate, [&] { eliminate_interiors(context, active); });
+    run(Phase::compress, [&] { compress_faces(context, active); });
     context.statistics().bytes = static_cast<double>(context.factor.bytes - bytes_before);
   }
+  return true;
 }
 
 }  // namespace
 
-Factorization factorize(const Plan &plan, const Matrix &matrix, const Settings &settings, Pool &pool) {
-  const QuietArithmetic quiet;
+Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &scales, const Settings &settings,
+                        Pool &pool, Trace &trace) {
   const SerialBlas serial;
   const Kernels &kernels = choose_kernels();
+  const Communicator &comm = plan.pattern->comm();
   Context context{plan,        settings, pool, Algebra(kernels), Factor(plan.pattern->layout, kernels, matrix.sides),
                   matrix.sides};
   context.levels.resize(plan.tree.root_level() + 1);
-  settings.single_work ? run_levels<float>(context, matrix) : run_levels<double>(context, matrix);
+  const auto run = settings.single_work ? run_levels<float> : run_levels<double>;
+  if (!run(context, matrix, scales, trace)) return {std::nullopt, std::move(context.deferred_rows), {}};
 
   context.factor.log_determinant = -2 * context.determinant_of_g.logarithm();
   constexpr int kCounts = sizeof(LevelStatistics) / sizeof(double);
-  context.comm().sum(reinterpret_cast<double *>(context.levels.data()), kCounts * count(context.levels));
-  const bool singular = context.comm().any(context.pinned_pivots > 0);
-  return {std::move(context.factor), std::move(context.levels), singular, context.algebra.flops()};
+  comm.sum(reinterpret_cast<double *>(context.levels.data()), kCounts * count(context.levels));
+  return {std::move(context.factor),
+          {},
+          {std::move(context.levels), comm.sum(context.pinned_pivots), comm.min(context.least_pivot),
+           comm.sum(context.algebra.flops())}};
 }
 
 }  // namespace phif

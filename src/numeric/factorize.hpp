@@ -1,19 +1,29 @@
 // The level driver.
 #pragma once
 
+#include "base/trace.hpp"
 #include "numeric/context.hpp"
+#include "numeric/scaling.hpp"
 
 namespace phif {
 
-struct Factorization {
-  Factor factor;
-  std::vector<LevelStatistics> levels;  // summed over ranks
-  bool singular;                        // some pivot, on some rank, was round-off
-  double flops;                         // on this rank
+/// What a factorization met, over all ranks.
+struct Findings {
+  std::vector<LevelStatistics> levels;
+  double pinned_pivots = 0;
+  double least_pivot = 1;  // of the others, scaled
+  double flops = 0;
 };
 
-/// Collective. `matrix` is symmetric with a positive diagonal, and has the plan's pattern. The factor refers to the
-/// plan and lives in the pool. Throws Failure.
-Factorization factorize(const Plan &plan, const Matrix &matrix, const Settings &settings, Pool &pool);
+struct Factorization {
+  std::optional<Factor> factor;  // none if LU found unstable pivots in the patches of some rank
+  List<Index> deferred_rows;     // those of this rank, for defer_rows()
+  Findings findings;
+};
+
+/// Collective. `matrix` has the plan's pattern. With one side it is symmetric with a positive diagonal. The factor
+/// lives in the pool. Throws Failure.
+Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &scales, const Settings &settings,
+                        Pool &pool, Trace &trace);
 
 }  // namespace phif

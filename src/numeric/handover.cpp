@@ -19,7 +19,7 @@ std::vector<Index> write_cell(const Factor &factor, ActiveMatrix<T> &active, Mes
   const auto write_block = [&](Index rows, Index columns, const Dense<T> &values) {
     message.write(rows);
     message.write(columns);
-    message.write_matrix(values.view());
+    message.write_matrix(values.all_sides());
   };
   for (Index g = 0; g < active.size(); ++g) {
     if (active.group(g).diagonal) write_block(g, g, active.group(g).diagonal);
@@ -54,8 +54,10 @@ std::vector<Index> read_cell(Context &context, ActiveMatrix<T> &active, Message 
     const Index rows = groups[message.read<Index>()];
     const Index columns = groups[message.read<Index>()];
     const MatrixView<T> values = scratch.matrix(active.group(rows).size(), active.group(columns).size());
-    message.read_matrix(values);
-    active.add_to(rows, columns, values);
+    for (const Side side : context.sides) {
+      message.read_matrix(values);
+      active.add_to(rows, columns, side, values);
+    }
   }
   return slots;
 }

@@ -1,6 +1,7 @@
 #include "numeric/rotations.hpp"
 
 #include "numeric/basis.hpp"
+#include "numeric/block_scaling.hpp"
 
 namespace phif {
 namespace {
@@ -13,116 +14,82 @@ class RotationFinder {
   RotationFinder(Context &context, ActiveMatrix<T> &active)
       : context_(context),
         active_(active),
+        algebra_(context.algebra),
+        sides_(context.sides),
         rank_(context.comm().rank()),
-        scalings_(active.size()),
-        first_(context.pool),
-        second_(context.pool),
+        scalings_(context, active),
+        half_scaled_(context.pool),
+        scaled_(context.pool),
         small_(context.pool) {}
 
   void run(std::vector<Face<T>> &faces) {
-    scale_shared_groups();
     std::vector<Face<T> *> shared;
     for (Face<T> &face : faces) {
       if (face.sharers.size() > 1) {
         shared.push_back(&face);
       } else {
-        Sketch local = sketch(face.group);
-        finish(face, local);
+        finish(face, sketch(face.group));
       }
     }
     if (context_.comm().size() > 1) rotate_shared(shared);
   }
 
  private:
-  /// inv(L)^T for the group's diagonal block L L^T.
-  MatrixView<T> scaling(Index g) {
-    if (!scalings_[g]) factor_diagonal(g, active_.between(g, g));
-    return scalings_[g].view();
-  }
-
-  void factor_diagonal(Index g, MatrixView<T> diagonal) {
-    const Index n = diagonal.rows;
-    const MatrixView<T> stack = small_.matrix(2 * n, n);
-    copy(diagonal, stack.row_range(0, n));
-    set_identity(stack.row_range(n, n));
-    const PivotReport report = context_.algebra.factor_stack(stack, context_.pivot_rule<T>());
-    context_.check(report, [&] { return context_.factor.slot_rows[active_.group(g).slots[report.failed]]; });
-    scalings_[g] = Dense<T>(context_.pool, n, n);
-    copy(stack.row_range(n, n), scalings_[g].view());
-  }
-
-  /// The diagonal block of a shared group is the sum of its sharers' parts.
-  void scale_shared_groups() {
-    if (context_.comm().size() == 1) return;
-    std::vector<std::pair<Index, std::vector<int>>> shared;
-    Mail outgoing;
-    for (Index g = 0; g < active_.size(); ++g) {
-      std::vector<int> sharers = context_.plan.tree.sharers(context_.level, active_.group(g).key);
-      if (sharers.size() == 1 || active_.group(g).size() == 0) continue;
-      for (const int peer : sharers) outgoing[peer].write_matrix(active_.between(g, g));
-      shared.emplace_back(g, std::move(sharers));
-    }
-    Mail incoming = context_.comm().exchange(std::move(outgoing));
-    for (const auto &[g, sharers] : shared) {
-      const Index n = active_.group(g).size();
-      const MatrixView<T> sum = first_.matrix(n, n);
-      const MatrixView<T> part = second_.matrix(n, n);
-      set_zero(sum);
-      for (const int peer : sharers) {
-        incoming[peer].read_matrix(part);
-        add(part, sum);
-      }
-      factor_diagonal(g, sum);
-    }
-  }
-
-  /// Of this rank's part of W = inv(L_f) [A_fg inv(L_g)^T, for all neighbours g].
-  Sketch sketch(Index f) {
-    const Index n = active_.group(f).size();
-    const auto links = active_.neighbours(f);
-    Index m = 0;
-    for (const auto link : links) m += active_.extent(link);
-    const MatrixView<T> half_scaled = first_.matrix(n, m);
-    const MatrixView<T> w = second_.matrix(n, m);
+  /// This rank's part of X_f [A_fg Y_g, for all neighbours g], times `weight`; on the upper side, the same of A^T.
+  void scale_couplings(Index f, Side side, T weight, MatrixView<T> to) {
+    const MatrixView<T> half_scaled = half_scaled_.matrix(to.rows, to.cols);
     Index column = 0;
-    for (const auto link : links) {
-      const MatrixView<T> to = half_scaled.col_range(column, active_.extent(link));
-      MatrixView<T> block = active_.block(link).values.view();
+    for (const auto link : active_.neighbours(f)) {
+      const Index width = active_.extent(link);
+      MatrixView<T> block = active_.block(link).values.view(side);
       if (active_.block(link).row_group != f) {
-        block = w.col_range(0, to.cols);
-        active_.copy_block(link, f, block);
+        block = to.col_range(0, width);
+        active_.copy_block(link, f, side, block);
       }
-      context_.algebra.multiply<T>({block, scaling(link.group), to, false, false, Shape::upper_b});
-      column += to.cols;
+      const auto &scaling = scalings_.of(link.group);
+      algebra_.set_ab(block, scaling.matrices.view(side), half_scaled.col_range(column, width),
+                      scaling.triangular ? Shape::upper_b : Shape::full);
+      column += width;
     }
-    const MatrixView<T> own = scaling(f);
-    const MatrixView<T> inverse = small_.matrix(n, n);
-    copy_transposed(own, inverse);
-    context_.algebra.multiply<T>({inverse, half_scaled, w, false, false, Shape::lower_a});
-    Sketch result(context_.settings, n);
-    result.add_columns(context_.algebra, w);
+    const auto &own = scalings_.of(f);
+    const MatrixView<T> x = small_.matrix(to.rows, to.rows);
+    copy_transposed(own.matrices.view(other(side)), x);
+    if (weight != 1) std::for_each(x.data, x.data + Offset{x.rows} * x.cols, [&](T &entry) { entry *= weight; });
+    algebra_.set_ab(x, half_scaled, to, own.triangular ? Shape::lower_a : Shape::full);
+  }
+
+  /// Of W, whose W W^T is the mean of the sides'. So a symmetric matrix gets the basis that Cholesky gives it.
+  Sketch sketch(Index f) {
+    Index m = 0;
+    for (const auto link : active_.neighbours(f)) m += active_.extent(link);
+    const MatrixView<T> w = scaled_.matrix(active_.group(f).size(), m);
+    Sketch result(context_.settings, w.rows);
+    for (const Side side : sides_) {
+      scale_couplings(f, side, 1 / std::sqrt(static_cast<T>(sides_.count())), w);
+      result.add_columns(algebra_, w);
+    }
     return result;
   }
 
-  /// basis^T inv(L).
+  /// basis^T X on the lower side, and basis^T Y^T on the upper.
   Dense<T> after_scaling(Index f, MatrixView<double> basis) {
-    const MatrixView<T> own = scaling(f);
+    const Dense<T> &own = scalings_.of(f).matrices;
     const MatrixView<T> transposed = small_.matrix(basis.cols, basis.rows);
     copy_transposed(basis, transposed);
-    Dense<T> result(context_.pool, basis.cols, basis.rows);
-    context_.algebra.multiply<T>({transposed, own, result.view(), true});
+    Dense<T> result(context_.pool, basis.cols, basis.rows, sides_);
+    for (const Side side : sides_) algebra_.set_abt(transposed, own.view(other(side)), result.view(side));
     return result;
   }
 
-  void finish(Face<T> &face, Sketch &sketch) {
-    Basis basis = sketch.basis(context_.algebra);
+  void finish(Face<T> &face, Sketch sketch) {
+    if (!scalings_.of(face.group).complete) return;
+    Basis basis = sketch.basis(algebra_);
     face.kept = basis.kept;
     face.corrected = basis.corrected;
     face.transform = after_scaling(face.group, basis.q.view());
     face.order = std::move(basis.order);
     if (!face.order.empty()) face.skeleton = after_scaling(face.group, basis.skeleton.view());
-    const MatrixView<T> own = scaling(face.group);
-    for (Index i = 0; i < own.rows; ++i) context_.determinant_of_g.multiply(own(i, i));
+    context_.determinant_of_g.add_logarithm(scalings_.of(face.group).log_determinant);
   }
 
   /// Sketches go to the leader, and its rotation comes back.
@@ -141,7 +108,7 @@ class RotationFinder {
         sketches[peer].read_matrix(part.view());
         total.add_summary(part.view());
       }
-      finish(*face, total);
+      finish(*face, std::move(total));
       for (const int peer : face->sharers) {
         if (peer != rank_) write(*face, rotations[peer]);
       }
@@ -156,8 +123,10 @@ class RotationFinder {
     message.write(face.kept);
     message.write(face.corrected);
     message.write_list(face.order);
-    message.write_matrix(face.transform.view());
-    message.write_matrix(face.skeleton.view());
+    for (const Dense<T> *matrices : {&face.transform, &face.skeleton}) {
+      message.write(static_cast<bool>(*matrices));
+      message.write_matrix(matrices->all_sides());
+    }
   }
 
   void read(Message &message, Face<T> &face) {
@@ -165,18 +134,20 @@ class RotationFinder {
     face.kept = message.read<Index>();
     face.corrected = message.read<Index>();
     face.order = message.read_list<Index>();
-    face.transform = Dense<T>(context_.pool, n, n);
-    if (!face.order.empty()) face.skeleton = Dense<T>(context_.pool, n, n);
-    message.read_matrix(face.transform.view());
-    message.read_matrix(face.skeleton.view());
+    for (Dense<T> *matrices : {&face.transform, &face.skeleton}) {
+      if (message.read<bool>()) *matrices = Dense<T>(context_.pool, n, n, sides_);
+      message.read_matrix(matrices->all_sides());
+    }
   }
 
   Context &context_;
   ActiveMatrix<T> &active_;
+  Algebra &algebra_;
+  const Sides sides_;
   const int rank_;
-  std::vector<Dense<T>> scalings_;  // by group, as they are needed
-  Scratch<T> first_;
-  Scratch<T> second_;
+  BlockScaling<T> scalings_;
+  Scratch<T> half_scaled_;
+  Scratch<T> scaled_;
   Scratch<T> small_;
 };
 
@@ -185,6 +156,8 @@ class RotationFinder {
 template <class T>
 void find_rotations(Context &context, ActiveMatrix<T> &active, std::vector<Face<T>> &faces) {
   RotationFinder<T>(context, active).run(faces);
+  faces.erase(std::remove_if(faces.begin(), faces.end(), [](const Face<T> &face) { return !face.transform; }),
+              faces.end());
 }
 
 template void find_rotations(Context &, ActiveMatrix<float> &, std::vector<Face<float>> &);

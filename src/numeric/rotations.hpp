@@ -15,16 +15,18 @@ struct Face {
 
   Index kept = 0;
   Index corrected = 0;
-  Dense<T> transform{};        // Q^T inv(L), where L L^T is the face's diagonal block
+  Dense<T> transform{};        // Q^T X and Q^T Y^T, where X A Y = I for the face's diagonal block
   Dense<T> skeleton{};         // `id` only: replaces the kept rows of `transform` when it acts on the couplings
   std::vector<Index> order{};  // `id` only: the old unknown that each new one is named after
 
   /// What the couplings are multiplied by: the kept rows, then the corrected ones.
-  MatrixView<T> rotation() const { return (skeleton ? skeleton : transform).view().row_range(0, kept + corrected); }
+  MatrixView<T> rotation(Side side) const {
+    return (skeleton ? skeleton : transform).view(side).row_range(0, kept + corrected);
+  }
 };
 
-/// Collective. Fills in the faces. All are judged from the same state of the matrix, which is left as it is, so
-/// neither their order nor their ranks matter.
+/// Collective. Fills in the faces, and removes those whose diagonal block is singular. All are judged from the same
+/// state of the matrix, which is left as it is, so neither their order nor their ranks matter.
 template <class T>
 void find_rotations(Context &context, ActiveMatrix<T> &active, std::vector<Face<T>> &faces);
 

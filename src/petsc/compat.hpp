@@ -25,6 +25,13 @@ inline void request_setup(PC pc) {
   pc->failedreason = PC_NOERROR;
 }
 
+/// Up to 3.23, a PC that has a presolve of its own hides the one that the user gave to PCSetPreSolve().
+template <class Struct>
+auto call_users_presolve(Struct *pc, KSP ksp) -> decltype(pc->presolve(pc, ksp)) {
+  return pc->presolve != nullptr ? pc->presolve(pc, ksp) : PETSC_SUCCESS;
+}
+inline PetscErrorCode call_users_presolve(void * /*pc*/, KSP /*ksp*/) { return PETSC_SUCCESS; }
+
 /// Collective. Marks the output of a preconditioner that failed.
 inline PetscErrorCode fill_with_inf(Vec vector) {
 #if PETSC_VERSION_LT(3, 22, 0)

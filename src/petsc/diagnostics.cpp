@@ -1,19 +1,24 @@
 // The factor as a tool: its history, size, error, determinant and order of elimination.
 #include <cmath>
 
-#include "petsc/import.hpp"
 #include "petsc/state.hpp"
-#include "solver/quality.hpp"
 
 namespace {
 
-PetscErrorCode RequireFactor(PC pc) {
+/// Without a use, any factor will do.
+PetscErrorCode RequireFactor(PC pc, std::optional<phif::Use> use) {
   PetscFunctionBegin;
   PHIFRequireState(pc, state);
   PetscCall(PCSetUp(pc));
-  PetscCheck(state.factored, PHIFComm(pc), PETSC_ERR_ARG_WRONGSTATE, "PHIF has no factor: %s", state.failure.c_str());
+  if (use || !state.engine.has_factor()) PetscCall(PHIFPrepare(pc, use.value_or(phif::Use::unknown)));
+  PetscCheck(state.engine.has_factor(), PHIFComm(pc), PETSC_ERR_ARG_WRONGSTATE, "PHIF has no factor: %s",
+             state.engine.failure() != nullptr ? state.engine.failure()->what() : "");
+  PetscCheck(!use || !state.engine.keeper().solver().is_incomplete(), PHIFComm(pc), PETSC_ERR_ARG_WRONGSTATE,
+             "PHIF has only an incomplete factor, and cannot change it during a solve");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+const phif::Report &ReportOf(PC pc) { return PHIFState(pc).engine.keeper().solver().report(); }
 
 PetscErrorCode FillRandomly(Vec x) {
   PetscInt first = 0;
@@ -34,14 +39,16 @@ PetscErrorCode FillRandomly(Vec x) {
 PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
   constexpr int kLeastSteps = 8;
   constexpr int kMostSteps = 100;
+  phif::Engine &engine = PHIFState(pc).engine;
   Vec x = nullptr;
   Vec solution = nullptr;
   Vec product = nullptr;
   MatNullSpace null_space = nullptr;
 
   PetscFunctionBegin;
-  PetscCall(MatGetTransposeNullSpace(pc->pmat, &null_space));
-  if (null_space == nullptr) PetscCall(phif::find_null_space(pc, &null_space));
+  for (const phif::Side side : {phif::Side::upper, phif::Side::lower}) {
+    if (null_space == nullptr) PetscCall(phif::find_null_space(PHIFSources(pc), side, &null_space));
+  }
   PetscCall(MatCreateVecs(pc->pmat, &solution, &x));
   PetscCall(VecDuplicate(x, &product));
   PetscCall(FillRandomly(x));
@@ -51,14 +58,14 @@ PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
     // Twice: x can lie so nearly in the null space that the first pass leaves only its own round-off.
     for (int pass = 0; pass < 2 && null_space != nullptr; ++pass) PetscCall(MatNullSpaceRemove(null_space, x));
     PetscCall(VecNormalize(x, nullptr));
-    PetscCall(PCApply_PHIF(pc, x, solution));
+    PetscCall(engine.apply_unrefined(x, solution, phif::Side::lower));
     PetscCall(MatMult(pc->pmat, solution, product));
     PetscCall(VecAXPY(x, -1, product));
     PetscCall(VecNorm(x, NORM_2, error));
     // The estimate rises to its limit, and its distance from it is at worst about the step count times its last rise.
     if (*error == 0 || (step >= kLeastSteps && step * (*error - before) <= 0.01 * *error)) break;
     PetscCall(MatMultTranspose(pc->pmat, x, product));
-    PetscCall(PCApplyTranspose_PHIF(pc, product, solution));
+    PetscCall(engine.apply_unrefined(product, solution, phif::Side::upper));
     PetscCall(VecAXPY(x, -1, solution));
   }
   for (Vec *vector : {&x, &solution, &product}) PetscCall(VecDestroy(vector));
@@ -67,7 +74,7 @@ PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
 
 PetscErrorCode PCPHIFEstimateError(PC pc, PetscReal *error) {
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc));
+  PetscCall(RequireFactor(pc, phif::Use::unknown));
   PetscCall(PHIFEstimateError(pc, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -75,45 +82,46 @@ PetscErrorCode PCPHIFEstimateError(PC pc, PetscReal *error) {
 PetscErrorCode PCPHIFGetSetUpCounts(PC pc, PetscInt *factorizations, PetscInt *reuses) {
   PetscFunctionBegin;
   PHIFRequireState(pc, state);
-  if (factorizations != nullptr) *factorizations = state.factorizations;
-  if (reuses != nullptr) *reuses = state.reuses;
+  if (factorizations != nullptr) *factorizations = static_cast<PetscInt>(state.engine.history().factorizations);
+  if (reuses != nullptr) *reuses = static_cast<PetscInt>(state.engine.history().reuses);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCPHIFGetFailureMessage(PC pc, const char **message) {
   PetscFunctionBegin;
   PHIFRequireState(pc, state);
-  *message = state.failure.c_str();
+  *message = state.engine.failure() != nullptr ? state.engine.failure()->what() : "";
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCPHIFGetFactorBytes(PC pc, PetscLogDouble *bytes) {
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc));
-  *bytes = PHIFState(pc).solver->report().factor_bytes.total;
+  PetscCall(RequireFactor(pc, std::nullopt));
+  *bytes = ReportOf(pc).factor_bytes.total;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCPHIFGetLogDeterminant(PC pc, PetscReal *log_determinant) {
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc));
-  *log_determinant = PHIFState(pc).solver->report().log_determinant;
+  PetscCall(RequireFactor(pc, phif::Use::itself));
+  *log_determinant = ReportOf(pc).log_determinant;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCPHIFGetEliminationLevels(PC pc, Vec levels) {
   PetscInt size = 0;
+  bool differs = false;
   PetscScalar *values = nullptr;
 
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc));
+  PetscCall(RequireFactor(pc, phif::Use::unknown));
   PetscValidHeaderSpecific(levels, VEC_CLASSID, 2);
-  PC_PHIF &state = PHIFState(pc);
+  phif::Keeper &keeper = PHIFState(pc).engine.keeper();
   PetscCall(VecGetLocalSize(levels, &size));
-  PetscCheck(!state.solver->comm().any(size != state.factored->pattern->rows()), PHIFComm(pc), PETSC_ERR_ARG_SIZ,
-             "The vector's layout is not that of the matrix");
+  PetscCallCXX(differs = keeper.comm().any(size != keeper.solver().system().pattern().rows()));
+  PetscCheck(!differs, PHIFComm(pc), PETSC_ERR_ARG_SIZ, "The vector's layout is not that of the matrix");
   PetscCall(VecGetArrayWrite(levels, &values));
-  PetscCallCXX(state.solver->elimination_steps(values));
+  PetscCallCXX(keeper.elimination_steps(values));
   PetscCall(VecRestoreArrayWrite(levels, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include "petsc/entries.hpp"
+
 namespace phif {
 namespace {
 
@@ -17,14 +19,11 @@ PetscErrorCode check_shape(Mat matrix) {
   PetscMPIInt ranks = 0;
   const PetscInt *row_starts = nullptr;
   const PetscInt *column_starts = nullptr;
-  PetscBool assembled = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(MatGetSize(matrix, &rows, &columns));
   PetscCheck(rows == columns, comm, PETSC_ERR_ARG_SIZ,
              "PHIF needs a square matrix; this one is not square: %" PetscInt_FMT " by %" PetscInt_FMT, rows, columns);
-  PetscCall(MatAssembled(matrix, &assembled));
-  PetscCheck(assembled, comm, PETSC_ERR_ARG_WRONGSTATE, "PHIF needs an assembled matrix: call MatAssemblyEnd()");
   PetscCallMPI(MPI_Comm_size(comm, &ranks));
   PetscCall(MatGetOwnershipRanges(matrix, &row_starts));
   PetscCall(MatGetOwnershipRangesColumn(matrix, &column_starts));
@@ -37,21 +36,12 @@ PetscErrorCode check_shape(Mat matrix) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/// MatConvert() would build any other matrix column by column, from its action.
-PetscErrorCode check_has_entries(Mat matrix) {
-  PetscBool has_rows = PETSC_FALSE;
-  PetscBool has_blocks = PETSC_FALSE;
-  MatType type = nullptr;
-
-  PetscFunctionBegin;
-  PetscCall(MatHasOperation(matrix, MATOP_GET_ROW, &has_rows));
-  PetscCall(PetscObjectTypeCompareAny(as_object(matrix), &has_blocks, MATNEST, MATIS, ""));
-  PetscCall(MatGetType(matrix, &type));
-  PetscCheck(has_rows || has_blocks, PetscObjectComm(as_object(matrix)), PETSC_ERR_SUP,
-             "PHIF needs the entries of Pmat, but its type %s is matrix-free. Give KSPSetOperators() an assembled Pmat",
-             type);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+/// This rank's part of a structured grid. `dim` is zero if there is none.
+struct LocalGrid {
+  int dim = 0;
+  int dof = 1;
+  Box box;
+};
 
 PetscErrorCode read_grid(DM dm, PetscInt rows, LocalGrid &grid) {
   PetscBool is_da = PETSC_FALSE;
@@ -78,159 +68,155 @@ PetscErrorCode read_grid(DM dm, PetscInt rows, LocalGrid &grid) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-}  // namespace
-
-PetscErrorCode AssembledRows::open(Mat matrix) {
-  PetscBool is_aij = PETSC_FALSE;
-  PetscBool is_parallel = PETSC_FALSE;
-  PetscInt first = 0;
-
-  PetscFunctionBegin;
-  PetscCall(check_has_entries(matrix));
-  PetscCall(check_shape(matrix));
-  PetscCall(PetscObjectBaseTypeCompareAny(as_object(matrix), &is_aij, MATSEQAIJ, MATMPIAIJ, ""));
-  if (is_aij == PETSC_FALSE) {
-    PetscCall(MatConvert(matrix, MATAIJ, MAT_INITIAL_MATRIX, &converted_));
-    matrix = converted_;
-  }
-  PetscCall(MatGetOwnershipRange(matrix, &first, nullptr));
-  first_row_ = first;
-  PetscCall(PetscObjectBaseTypeCompare(as_object(matrix), MATMPIAIJ, &is_parallel));
-  owned_.matrix = matrix;
-  if (is_parallel == PETSC_TRUE) {
-    PetscCall(MatMPIAIJGetSeqAIJ(matrix, &owned_.matrix, &ghostly_.matrix, &ghosts_));
-    if (ghosts_ != nullptr) PetscCall(MatGetSize(ghostly_.matrix, nullptr, &n_ghosts_));
-  }
-  for (Part *part : {&owned_, &ghostly_}) {
-    PetscBool done = PETSC_FALSE;
-    if (part->matrix == nullptr) continue;
-    PetscCall(MatGetRowIJ(part->matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows_, &part->starts, &part->columns, &done));
-    PetscCheck(done, PETSC_COMM_SELF, PETSC_ERR_SUP, "The matrix does not give its rows");
-    PetscCall(MatSeqAIJGetArrayRead(part->matrix, &part->values));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode AssembledRows::close() {
-  PetscFunctionBegin;
-  for (Part *open : {&owned_, &ghostly_}) {
-    Part part = std::exchange(*open, {});
-    PetscInt rows = rows_;
-    PetscBool done = PETSC_FALSE;
-    if (part.starts == nullptr) continue;
-    PetscCall(MatSeqAIJRestoreArrayRead(part.matrix, &part.values));
-    PetscCall(MatRestoreRowIJ(part.matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &part.starts, &part.columns, &done));
-  }
-  PetscCall(MatDestroy(&converted_));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-template <class Visit>
-void AssembledRows::for_nonzeros(Index row, Visit visit) const {
-  const auto scan = [&](const Part &part, PetscInt first_vertex) {
-    for (PetscInt e = part.starts[row], end = part.starts[row + 1]; e < end; ++e) {
-      if (part.values[e] != 0) visit(static_cast<Index>(first_vertex + part.columns[e]), part.values[e]);
-    }
-  };
-  scan(owned_, 0);
-  if (n_ghosts_ > 0) scan(ghostly_, rows_);
-}
-
-std::shared_ptr<const Matrix> AssembledRows::copy(const Communicator &comm) const {
-  auto pattern = std::make_shared<Pattern>(Layout(comm, static_cast<Index>(rows_)));
-  pattern->ghosts.assign(ghosts_, ghosts_ + n_ghosts_);
-  const Offset stored = Offset{owned_.starts[rows_]} + (n_ghosts_ > 0 ? ghostly_.starts[rows_] : 0);
-  Array<double> values(stored);  // pages that stay untouched cost nothing
-  pattern->columns.resize(stored);
-  pattern->starts.resize(rows_ + 1);
-  Offset used = 0;
-  for (Index row = 0; row < rows_; ++row) {
-    for_nonzeros(row, [&](Index vertex, double value) {
-      pattern->columns[used] = vertex;
-      values[used++] = value;
-    });
-    pattern->starts[row + 1] = used;
-  }
-  pattern->columns.resize(used);
-  values.resize(used);
-  return std::make_shared<const Matrix>(Matrix{std::move(pattern), std::move(values)});
-}
-
-bool AssembledRows::row_is_near(const Matrix &earlier, Index row, double tolerance) const {
-  const Pattern &pattern = *earlier.pattern;
-  Offset e = pattern.starts[row];
-  const Offset end = pattern.starts[row + 1];
-  bool near = true;
-  double change = 0;
-  double sum = 0;
-  double size = 0;
-  for_nonzeros(row, [&](Index vertex, double value) {
-    near = near && e < end && pattern.columns[e] == vertex;
-    if (!near) return;
-    const double before = earlier.values[e++];
-    near = std::abs(value - before) <= tolerance * std::abs(before);
-    change += value - before;
-    sum += before;
-    size += std::abs(before);
-  });
-  // A new time step may move the row sums, and with them the smallest eigenvalues, far more than the entries.
-  const double round_off = 8 * std::numeric_limits<double>::epsilon() * size;
-  return near && e == end && std::abs(change) <= tolerance * std::abs(sum) + round_off;
-}
-
-bool AssembledRows::is_near(const Matrix &earlier, double tolerance) const {
-  const Pattern &pattern = *earlier.pattern;
-  bool near = rows_ == pattern.rows() && first_row_ == pattern.layout.first() &&
-              std::equal(ghosts_, ghosts_ + n_ghosts_, pattern.ghosts.begin(), pattern.ghosts.end());
-  for (Index row = 0; row < rows_ && near; ++row) near = row_is_near(earlier, row, tolerance);
-  return !pattern.comm().any(!near);
-}
-
-PetscErrorCode find_grid(PC pc, LocalGrid &grid) {
+/// The DMDA of the PC or else of its matrix, provided that its points are the matrix's rows.
+PetscErrorCode find_grid(const Sources &sources, LocalGrid &grid) {
   PetscInt rows = 0;
   DM of_matrix = nullptr;
 
   PetscFunctionBegin;
-  PetscCall(MatGetLocalSize(pc->pmat, &rows, nullptr));
-  PetscCall(MatGetDM(pc->pmat, &of_matrix));
-  for (DM dm : {pc->dm, of_matrix}) {
+  PetscCall(MatGetLocalSize(sources.pmat, &rows, nullptr));
+  PetscCall(MatGetDM(sources.pmat, &of_matrix));
+  for (DM dm : {sources.dm, of_matrix}) {
     if (grid.dim == 0) PetscCall(read_grid(dm, rows, grid));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-Geometry gather_geometry(const Communicator &comm, const LocalGrid &grid) {
+/// Collective. Has a grid only if all ranks found the same kind.
+Geometry gather_geometry(const Communicator &comm, const LocalGrid &grid, const Coordinates *coordinates) {
   Geometry geometry;
-  for (const LocalGrid &other : comm.gather(grid)) {
-    if (other.dim == 0 || other.dim != grid.dim || other.dof != grid.dof) return {};
-    geometry.boxes.push_back(other.box);
+  const std::vector<LocalGrid> grids = comm.gather(grid);
+  const auto is_alike = [&](const LocalGrid &other) {
+    return other.dim > 0 && other.dim == grid.dim && other.dof == grid.dof;
+  };
+  if (std::all_of(grids.begin(), grids.end(), is_alike)) {
+    geometry.dim = grid.dim;
+    geometry.dof = grid.dof;
+    for (const LocalGrid &other : grids) geometry.boxes.push_back(other.box);
   }
-  geometry.dim = grid.dim;
-  geometry.dof = grid.dof;
+  if (coordinates != nullptr) {
+    geometry.coordinate_dim = coordinates->dim;
+    geometry.coordinates.assign(coordinates->values.begin(), coordinates->values.end());
+  }
   return geometry;
 }
 
-PetscErrorCode find_null_space(PC pc, MatNullSpace *null_space) {
+}  // namespace
+
+PetscErrorCode find_null_space(const Sources &sources, Side side, MatNullSpace *null_space) {
+  const auto get = side == Side::lower ? MatGetNullSpace : MatGetTransposeNullSpace;
+
   PetscFunctionBegin;
-  PetscCall(MatGetNullSpace(pc->pmat, null_space));
-  if (*null_space == nullptr && pc->mat != nullptr) PetscCall(MatGetNullSpace(pc->mat, null_space));
+  PetscCall(get(sources.pmat, null_space));
+  if (*null_space == nullptr && sources.amat != nullptr) PetscCall(get(sources.amat, null_space));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode read_null_vectors(MatNullSpace null_space, NullVectors &vectors) {
-  PetscInt n = 0;
-  const Vec *given = nullptr;
+PetscErrorCode find_clues(const Sources &sources, Clues &clues) {
+  MatNullSpace null_space = nullptr;
+  DM of_matrix = nullptr;
 
   PetscFunctionBegin;
-  if (null_space != nullptr) PetscCall(MatNullSpaceGetVecs(null_space, nullptr, &n, &given));
+  clues = {};
+  PetscCall(MatGetDM(sources.pmat, &of_matrix));
+  for (DM dm : {sources.dm, of_matrix}) {
+    PetscBool is_da = PETSC_FALSE;
+    if (dm != nullptr) PetscCall(PetscObjectTypeCompare(as_object(dm), DMDA, &is_da));
+    clues.has_grid = clues.has_grid || is_da == PETSC_TRUE;
+  }
+  clues.has_coordinates = sources.coordinates != nullptr && sources.coordinates->are_given;
+  PetscCall(find_null_space(sources, Side::lower, &null_space));
+  clues.has_null_space = null_space != nullptr;
+  if (clues.has_null_space) PetscCall(MatNullSpaceGetVecs(null_space, nullptr, &clues.null_vectors, nullptr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BorrowedInput::open(const Sources &sources, const Communicator &comm) {
+  LocalGrid grid;
+  PetscInt block_size = 1;
+  PetscBool is_known = PETSC_FALSE;
+  PetscBool is_spd = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(as_aij(sources.pmat, &aij_));
+  PetscCall(check_shape(aij_));
+  PetscCall(open_rows(aij_));
+  PetscCall(open_null_space(sources));
+  PetscCall(find_grid(sources, grid));
+  PetscCall(MatGetBlockSize(sources.pmat, &block_size));
+  PetscCall(MatIsSPDKnown(sources.pmat, &is_known, &is_spd));
+  input_.block_size = static_cast<Index>(block_size);
+  input_.is_declared_definite = is_known == PETSC_TRUE && is_spd == PETSC_TRUE;
+  PetscCallCXX(input_.geometry = [&comm, grid, sources] { return gather_geometry(comm, grid, sources.coordinates); });
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BorrowedInput::open_rows(Mat matrix) {
+  PetscBool is_parallel = PETSC_FALSE;
+  PetscInt first = 0;
+  PetscInt rows = 0;
+  PetscInt n_ghosts = 0;
+  const PetscInt *ghosts = nullptr;
+
+  PetscFunctionBegin;
+  PetscCall(MatGetOwnershipRange(matrix, &first, nullptr));
+  PetscCall(PetscObjectBaseTypeCompare(as_object(matrix), MATMPIAIJ, &is_parallel));
+  owned_.matrix = matrix;
+  if (is_parallel == PETSC_TRUE) {
+    PetscCall(MatMPIAIJGetSeqAIJ(matrix, &owned_.matrix, &ghostly_.matrix, &ghosts));
+    if (ghosts != nullptr) PetscCall(MatGetSize(ghostly_.matrix, nullptr, &n_ghosts));
+  }
+  for (Part *part : {&owned_, &ghostly_}) {
+    PetscBool done = PETSC_FALSE;
+    if (part->matrix == nullptr) continue;
+    PetscCall(MatGetRowIJ(part->matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &part->starts, &part->columns, &done));
+    PetscCheck(done, PETSC_COMM_SELF, PETSC_ERR_SUP, "The matrix does not give its rows");
+    PetscCall(MatSeqAIJGetArrayRead(part->matrix, &part->values));
+  }
+  input_.rows = {static_cast<Index>(rows),
+                 first,
+                 {owned_.starts, owned_.columns, owned_.values},
+                 {ghostly_.starts, ghostly_.columns, ghostly_.values},
+                 ghosts,
+                 static_cast<Index>(n_ghosts)};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BorrowedInput::open_null_space(const Sources &sources) {
+  MatNullSpace null_space = nullptr;
+  PetscBool has_constant = PETSC_FALSE;
+  PetscInt n = 0;
+
+  PetscFunctionBegin;
+  PetscCall(find_null_space(sources, Side::lower, &null_space));
+  if (null_space != nullptr) PetscCall(MatNullSpaceGetVecs(null_space, &has_constant, &n, &null_vectors_));
+  input_.null_space.has_constant = has_constant == PETSC_TRUE;
   for (PetscInt k = 0; k < n; ++k) {
     PetscInt rows = 0;
     const PetscScalar *values = nullptr;
-    PetscCall(VecGetLocalSize(given[k], &rows));
-    PetscCall(VecGetArrayRead(given[k], &values));
-    PetscCallCXX(vectors.emplace_back(values, values + rows));
-    PetscCall(VecRestoreArrayRead(given[k], &values));
+    PetscCall(VecGetLocalSize(null_vectors_[k], &rows));
+    PetscCheck(rows == input_.rows.rows, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
+               "A null vector's layout is not that of the matrix");
+    PetscCall(VecGetArrayRead(null_vectors_[k], &values));
+    PetscCallCXX(input_.null_space.vectors.push_back(values));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode BorrowedInput::close() {
+  PetscFunctionBegin;
+  for (std::vector<const double *> &open = input_.null_space.vectors; !open.empty(); open.pop_back()) {
+    PetscCall(VecRestoreArrayRead(null_vectors_[open.size() - 1], &open.back()));
+  }
+  for (Part *open : {&owned_, &ghostly_}) {
+    Part part = std::exchange(*open, {});
+    PetscInt rows = input_.rows.rows;
+    PetscBool done = PETSC_FALSE;
+    if (part.starts == nullptr) continue;
+    PetscCall(MatSeqAIJRestoreArrayRead(part.matrix, &part.values));
+    PetscCall(MatRestoreRowIJ(part.matrix, 0, PETSC_FALSE, PETSC_FALSE, &rows, &part.starts, &part.columns, &done));
+  }
+  PetscCall(MatDestroy(&aij_));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

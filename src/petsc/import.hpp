@@ -2,28 +2,53 @@
 #pragma once
 
 #include "petsc/compat.hpp"
-#include "sparse/null_space.hpp"
-#include "symbolic/geometry.hpp"
+#include "solver/keeper.hpp"
 
 namespace phif {
 
-/// The local rows of a matrix, borrowed from PETSc in AIJ form.
-class AssembledRows {
+struct Coordinates {
+  bool are_given = false;  // on all ranks, though some may have no points
+  int dim = 0;
+  std::vector<double> values;
+};
+
+/// Where to look. Only `pmat` is required.
+struct Sources {
+  Mat pmat = nullptr;
+  Mat amat = nullptr;
+  DM dm = nullptr;
+  const Coordinates *coordinates = nullptr;
+};
+
+/// What a program may tell PETSc after the setup, without PETSc calling the setup again. It is the same on all ranks.
+struct Clues {
+  bool has_grid = false;
+  bool has_coordinates = false;
+  bool has_null_space = false;
+  PetscInt null_vectors = 0;
+
+  auto fields() const { return std::tie(has_grid, has_coordinates, has_null_space, null_vectors); }
+  bool operator!=(const Clues &other) const { return fields() != other.fields(); }
+};
+
+PetscErrorCode find_clues(const Sources &sources, Clues &clues);
+
+/// The null space of Pmat, or else of Amat; null if neither has one. The upper side is that of the transpose.
+PetscErrorCode find_null_space(const Sources &sources, Side side, MatNullSpace *null_space);
+
+/// An Input that is borrowed from PETSc's objects.
+class BorrowedInput {
  public:
-  AssembledRows() = default;
-  AssembledRows(const AssembledRows &) = delete;
-  AssembledRows &operator=(const AssembledRows &) = delete;
-  ~AssembledRows() { static_cast<void>(close()); }
+  BorrowedInput() = default;
+  BorrowedInput(const BorrowedInput &) = delete;
+  BorrowedInput &operator=(const BorrowedInput &) = delete;
+  ~BorrowedInput() { static_cast<void>(close()); }
 
   /// Collective. Raises an error for a matrix that is not square or has no entries to read.
-  PetscErrorCode open(Mat matrix);
+  PetscErrorCode open(const Sources &sources, const Communicator &comm);
   PetscErrorCode close();
 
-  /// Collective. Leaves out stored zeros.
-  std::shared_ptr<const Matrix> copy(const Communicator &comm) const;
-
-  /// Collective. Whether no entry and no row sum differs from `earlier` by more than `tolerance` times its size.
-  bool is_near(const Matrix &earlier, double tolerance) const;
+  const Input &get() const { return input_; }
 
  private:
   struct Part {
@@ -33,36 +58,14 @@ class AssembledRows {
     const PetscScalar *values = nullptr;
   };
 
-  template <class Visit>
-  void for_nonzeros(Index row, Visit visit) const;
-  bool row_is_near(const Matrix &earlier, Index row, double tolerance) const;
+  PetscErrorCode open_rows(Mat matrix);
+  PetscErrorCode open_null_space(const Sources &sources);
 
-  Mat converted_ = nullptr;
+  Mat aij_ = nullptr;
   Part owned_;
   Part ghostly_;  // absent on one rank
-  PetscInt rows_ = 0;
-  Global first_row_ = 0;
-  PetscInt n_ghosts_ = 0;
-  const PetscInt *ghosts_ = nullptr;
+  const Vec *null_vectors_ = nullptr;
+  Input input_;
 };
-
-/// This rank's part of a structured grid. `dim` is zero if there is none.
-struct LocalGrid {
-  int dim = 0;
-  int dof = 1;
-  Box box;
-};
-
-/// The DMDA of the PC or else of its matrix, provided that its points are the matrix's rows.
-PetscErrorCode find_grid(PC pc, LocalGrid &grid);
-
-/// Collective. Has a grid only if all ranks found the same kind.
-Geometry gather_geometry(const Communicator &comm, const LocalGrid &grid);
-
-/// The null space of Pmat, or else of Amat; null if neither has one.
-PetscErrorCode find_null_space(PC pc, MatNullSpace *null_space);
-
-/// Its vectors, but for the constant.
-PetscErrorCode read_null_vectors(MatNullSpace null_space, NullVectors &vectors);
 
 }  // namespace phif

@@ -4,17 +4,13 @@
 #include "petsc/host_check.hpp"
 #include "petsc/state.hpp"
 
-PetscLogEvent PCPHIF_Plan, PCPHIF_Factor, PCPHIF_Apply;
-PetscBool PCPHIF_Cited;
-
 static PetscErrorCode PCReset_PHIF(PC pc) {
   PC_PHIF &state = PHIFState(pc);
 
   PetscFunctionBegin;
-  state.solver.reset();
-  state.factored.reset();
+  state.engine.reset();
   state.coordinates = {};
-  state.failure.clear();
+  state.in_solve = state.in_mat_solve = state.definite = false;
   pc->failedreason = PC_NOERROR;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -36,17 +32,21 @@ static PetscErrorCode PCSetCoordinates_PHIF(PC pc, PetscInt dim, PetscInt points
   const PetscCount n = coordinates != nullptr && dim > 0 && points > 0 ? PetscCount{dim} * points : 0;
   PetscCheck(std::all_of(coordinates, coordinates + n, [](PetscReal x) { return std::isfinite(x); }), PETSC_COMM_SELF,
              PETSC_ERR_FP, "The coordinates hold NaN or Inf");
-  state.coordinate_dim = static_cast<int>(dim);
-  PetscCallCXX(state.coordinates.assign(coordinates, coordinates + n));
+  PetscCallCXX(state.coordinates = {true, static_cast<int>(dim), {coordinates, coordinates + n}});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode PCView_PHIF(PC pc, PetscViewer viewer) { return phif::view(PHIFState(pc).engine, viewer); }
+
 static PetscErrorCode PCCreate_PHIF(PC pc) {
   PetscFunctionBegin;
-  PetscCallCXX(pc->data = new PC_PHIF);
+  PetscCallCXX(pc->data = new PC_PHIF(pc));
   pc->failedreason = PC_NOERROR;
   pc->ops->setfromoptions = PCSetFromOptions_PHIF;
   pc->ops->setup = PCSetUp_PHIF;
+  pc->ops->setuponblocks = PCSetUpOnBlocks_PHIF;
+  pc->ops->presolve = PCPreSolve_PHIF;
+  pc->ops->postsolve = PCPostSolve_PHIF;
   pc->ops->apply = PCApply_PHIF;
   pc->ops->applytranspose = PCApplyTranspose_PHIF;
   pc->ops->applysymmetricleft = PCApplySymmetricLeft_PHIF;
@@ -63,11 +63,9 @@ PetscErrorCode PCPHIFRegister(void) {
   // PETSc's own error handling is not safe to call until this has passed.
   if (!phif::host_is_supported()) return PETSC_ERR_LIB;
   PetscFunctionBegin;
-  PCPHIF_Cited = PETSC_FALSE;
   PetscCall(PCRegister(PCPHIF, PCCreate_PHIF));
-  PetscCall(PetscLogEventRegister("PCPHIFPlan", PC_CLASSID, &PCPHIF_Plan));
-  PetscCall(PetscLogEventRegister("PCPHIFFactor", PC_CLASSID, &PCPHIF_Factor));
-  PetscCall(PetscLogEventRegister("PCPHIFApply", PC_CLASSID, &PCPHIF_Apply));
+  PetscCall(PHIFRegisterFactorPackage());
+  PetscCall(PHIFRegisterLog());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

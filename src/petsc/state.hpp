@@ -1,34 +1,23 @@
 // The private data of a PC of type phif, and the callbacks that the files of this folder provide.
 #pragma once
 
+#include <petscksp.h>
 #include <petscpcphif.h>
 
-#include <array>
-#include <map>
-#include <memory>
-#include <set>
-#include <string>
-
-#include "petsc/compat.hpp"
-#include "solver/solver.hpp"
+#include "petsc/engine.hpp"
 
 struct PC_PHIF {
-  static constexpr double kRoundOff = 1e-11;  // covers what TS does to its last steps to land on the final time
+  explicit PC_PHIF(PC pc) : engine(reinterpret_cast<PetscObject>(pc)) {}
 
-  phif::Options options;
-  double refactor_tolerance = kRoundOff;
+  phif::Engine engine;
   PetscBool view_error = PETSC_FALSE;
-  int coordinate_dim = 0;
-  std::vector<double> coordinates;
+  phif::Coordinates coordinates;
 
-  std::unique_ptr<phif::Solver> solver;
-  std::shared_ptr<const phif::Matrix> factored;  // the entries behind the factor; null while there is none
-  bool has_null_space = false;
-
-  PetscInt factorizations = 0;
-  PetscInt reuses = 0;
-  std::string failure;
-  std::set<std::string> warned;  // the topics already printed
+  bool in_solve = false;          // between presolve and postsolve, when the factor must not change
+  bool in_mat_solve = false;      // a KSP has set its blocks up and has skipped presolve, as only KSPMatSolve() does
+  bool definite = false;          // the last KSP, or the symmetric halves since, asked for it
+  double plausible_residual = 0;  // a consistent singular system has been seen to leave this much
+  double announced = 0;           // factorizations that the user has been told about
 };
 
 inline PC_PHIF &PHIFState(PC pc) { return *static_cast<PC_PHIF *>(pc->data); }
@@ -41,33 +30,36 @@ inline PC_PHIF *PHIFStateIfAny(PC pc) {
 
 inline MPI_Comm PHIFComm(PC pc) { return PetscObjectComm(reinterpret_cast<PetscObject>(pc)); }
 
+inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm, &PHIFState(pc).coordinates}; }
+
 /// Declares `state`, for functions that need the type.
 #define PHIFRequireState(pc, state)                                                                     \
   PetscValidHeaderSpecific(pc, PC_CLASSID, 1);                                                          \
   PetscCheck(PHIFStateIfAny(pc), PHIFComm(pc), PETSC_ERR_ARG_WRONG, "The PC's type is not %s", PCPHIF); \
   PC_PHIF &state = PHIFState(pc) /* NOLINT(bugprone-macro-parentheses) */
 
-/// In the order of the public enums, which is that of the core's too.
-constexpr std::array<const char *, 2> kCompressionNames{"orthogonal", "id"};
-constexpr std::array<const char *, 4> kPrecisionNames{"double", "single", "half", "auto"};
-
-extern PetscLogEvent PCPHIF_Plan, PCPHIF_Factor, PCPHIF_Apply;
-extern PetscBool PCPHIF_Cited;
-
 PetscErrorCode PCSetFromOptions_PHIF(PC pc, phif::OptionItems PetscOptionsObject);
 PetscErrorCode PCSetUp_PHIF(PC pc);
+PetscErrorCode PCSetUpOnBlocks_PHIF(PC pc);
+PetscErrorCode PCPreSolve_PHIF(PC pc, KSP ksp, Vec b, Vec x);
+PetscErrorCode PCPostSolve_PHIF(PC pc, KSP ksp, Vec b, Vec x);
 PetscErrorCode PCApply_PHIF(PC pc, Vec x, Vec y);
 PetscErrorCode PCApplyTranspose_PHIF(PC pc, Vec x, Vec y);
 PetscErrorCode PCApplySymmetricLeft_PHIF(PC pc, Vec x, Vec y);
 PetscErrorCode PCApplySymmetricRight_PHIF(PC pc, Vec x, Vec y);
 PetscErrorCode PCMatApply_PHIF(PC pc, Mat x, Mat y);
-PetscErrorCode PCView_PHIF(PC pc, PetscViewer viewer);
 
-/// Raises an error for options that contradict each other.
-PetscErrorCode PHIFCheckOptions(PC pc);
+/// Makes the factor fit for a use that no KSP has announced. Within a solve it does nothing.
+PetscErrorCode PHIFPrepare(PC pc, phif::Use use);
+
+/// Hands the engine's failure, or its new factor, on to PETSc and to the user.
+PetscErrorCode PHIFReport(PC pc);
+
+/// Whether the PC is a part of bjacobi, asm, mg or their like, so that an outer method mends its errors.
+bool PHIFIsSubSolver(PC pc);
 
 /// The norm of I - A inv(F), for a PC that has a factor.
 PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error);
 
-/// What the user should know of the factored matrix, by topic.
-std::map<std::string, std::string> PHIFNotes(const PC_PHIF &state);
+/// Makes the package MATSOLVERPHIF known.
+PetscErrorCode PHIFRegisterFactorPackage();

@@ -1,19 +1,16 @@
 // Fills in what the user left open. docs/performance.md has the measurements behind the numbers.
 #pragma once
 
-#include <optional>
-
 #include "base/settings.hpp"
+#include "solver/demand.hpp"
 #include "symbolic/plan.hpp"
 
 namespace phif {
 
-struct Choice {
-  Settings settings;
-  bool provisional;  // keep it only if the factor passes a check; else try the next rung
-};
+/// Whether compression pays. A surface, a thin slab or a small volume is better served by an almost exact factor.
+bool is_volume(const Plan &plan);
 
-/// Rung 0 is the fastest choice. Each later one is tighter, and the last is not provisional.
-Choice choose_settings(const Options &options, const Plan &plan, int rung);
+/// The rung is ignored as far as the options fix the accuracy.
+Settings choose_settings(const Options &options, const Plan &plan, Rung rung);
 
 }  // namespace phif

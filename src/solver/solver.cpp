@@ -1,148 +1,266 @@
 #include "solver/solver.hpp"
 
-#include <limits>
-
-#include "base/account.hpp"
+#include "base/assert.hpp"
 #include "solver/defaults.hpp"
-#include "solver/quality.hpp"
+#include "solver/trial.hpp"
+#include "solver/tuning.hpp"
 
 namespace phif {
-namespace {
-
-/// A provisional factor that needs more iterations than this is tightened.
-constexpr int kTrialLimit = 8;
-
-Offset matrix_bytes(const Matrix &given, const Matrix &definite) {
-  return given.pattern->bytes() + bytes_of(given.values) + (&definite != &given ? bytes_of(definite.values) : 0) +
-         (definite.pattern != given.pattern ? definite.pattern->bytes() : 0);
-}
 
 Spread spread(const Communicator &comm, Offset mine) {
   const auto value = static_cast<double>(mine);
-  return {comm.min(value), comm.max(value), comm.sum(value)};
+  std::array<double, 2> extremes{-value, value};
+  comm.max(extremes.data(), count(extremes));
+  return {-extremes[0], extremes[1], comm.sum(value), value};
 }
 
-}  // namespace
-
-void Solver::set_problem(Geometry geometry, const Options &options) {
-  sweeper_.reset();
-  form_ = {};
-  if (!(options == options_)) {
-    rung_ = 0;
-    needs_double_ = false;
+void Solver::describe(Geometry geometry, const Options &options) {
+  has_factor_ = false;
+  inverse_.drop_factor();
+  if (!(options == options_)) seen_ = {};
+  const bool has_new_points = geometry.coordinate_dim != geometry_.coordinate_dim;
+  if (comm_.any(!geometry.same_grid(geometry_) || has_new_points || options.leaf_size != options_.leaf_size)) {
+    inverse_.drop_plan();
+    seen_ = {};
   }
-  if (!geometry.same_grid(geometry_) || options.leaf_size != options_.leaf_size) plan_.reset();
   geometry_ = std::move(geometry);
   options_ = options;
 }
 
-void Solver::set_matrix(const std::shared_ptr<const Matrix> &matrix, const NullVectors &null_vectors) {
-  comm_.together([&] {
-    form_ = definite_form(matrix, null_vectors);
-    matrix_bytes_ = matrix_bytes(*matrix, *form_.matrix);
-    if (comm_.any(!plan_ || !(*plan_->pattern == *form_.matrix->pattern))) plan_.reset();
-  });
-  if (plan_) plan_->pattern = form_.matrix->pattern;
-}
-
-void Solver::make_plan() {
-  rung_ = 0;
-  needs_double_ = false;
-  std::optional<Plan> plan;
-  comm_.together([&] { plan = phif::make_plan(form_.matrix->pattern, geometry_, options_.leaf_size); });
-  plan_ = std::move(plan);
-}
-
-Factorization Solver::factorize_in_any_precision(Settings &settings) {
-  const double limit = options_.max_megabytes.value_or(std::numeric_limits<double>::infinity()) * (1 << 20);
-  std::optional<Factorization> result;
-  while (!result) {
-    settings.single_work = settings.single_work && !needs_double_;
-    Account account;
-    account.set_limit(limit);
-    const Account::Open open(account);
-    pool_.start(plan_->pattern->rows());
-    try {
-      comm_.together([&] { result = factorize(*plan_, *form_.matrix, settings, pool_); });
-    } catch (const Failure &failure) {
-      if (failure.cause != Cause::not_definite || !settings.single_work) throw;
-      needs_double_ = true;
-      result.reset();
-    }
+void Solver::load(const StoredRows &stored, Index block_size, const NullSpace &null_space) {
+  const Trace::Scope scope(trace_, Phase::import);
+  has_factor_ = false;
+  inverse_.drop_factor();
+  form_ = {};
+  if (!system_.reload(stored)) {
+    if (system_.is_loaded()) trace_.note("the matrix has nonzeros in new places, so the plan is made again");
+    inverse_.drop_plan();
+    incomplete_.reset();
+    seen_ = {};
+    system_.load(comm_, stored, block_size);
   }
-  return std::move(*result);
+  const bool is_regular = system_.survey().radius < 1 - tuning::kDeclaredNull * 4;
+  pins_ = is_regular ? Pins() : choose_pins(*system_.matrix(), null_space);
 }
 
-double Solver::make_factor() {
-  double flops = 0;
-  comm_.together([&] {
-    for (;; ++rung_) {
-      sweeper_.reset();
-      Choice choice = choose_settings(options_, *plan_, rung_);
-      Factorization result = factorize_in_any_precision(choice.settings);
-      pool_.trim();
-      flops += result.flops;
-      report_ = {};
-      report_.settings = choice.settings;
-      report_.kernels = result.factor.kernels->name;
-      report_.tightenings = rung_;
-      report_.singular = result.singular;
-      report_.levels = std::move(result.levels);
-      sweeper_.emplace(std::move(result.factor));
-      if (!choice.provisional) break;
-      report_.trial_iterations = trial_iterations(*form_.matrix, *sweeper_, kTrialLimit);
-      if (report_.trial_iterations <= kTrialLimit) break;
+void Solver::clear() {
+  has_factor_ = false;
+  inverse_.drop_plan();
+  incomplete_.reset();
+  form_ = {};
+  pins_ = {};
+  system_ = {};
+  seen_ = {};
+}
+
+/// A skew part is a first derivative. On the smoothest vectors it outweighs the symmetric part by the inverse of this.
+double Solver::smoothness() const {
+  return std::sqrt(std::max(1 - system_.survey().radius, 1 / static_cast<double>(system_.pattern().layout.total())));
+}
+
+void Solver::make_form(bool wants_lu) {
+  const Trace::Scope scope(trace_, Phase::import);
+  const bool definite = options_.factorization == Factoring::cholesky || (target_.definite && !wants_lu);
+  form_ = {};
+  form_ = phif::make_form(
+      system_, pins_,
+      {definite ? HUGE_VAL : target_.asymmetry * smoothness(), definite || !seen_.is_nonsymmetric, wants_lu});
+  sides_ = form_.sides;
+  if (!wants_lu) seen_.is_nonsymmetric = sides_.are_two();
+}
+
+void Solver::analyze() {
+  if (!inverse_.has_plan()) inverse_.analyze(system_.matrix()->pattern, geometry_, options_.leaf_size);
+}
+
+void Solver::count_sides() {
+  sides_ = phif::make_form(system_, pins_, {0, false, options_.factorization == Factoring::lu}).sides;
+}
+
+void Solver::factor(const Target &target) {
+  has_factor_ = false;
+  target_ = target;
+  incomplete_.reset();
+  inverse_.drop_factor();
+  const bool may_choose = options_.factorization == Factoring::automatic && !target.definite;
+  make_form(options_.factorization == Factoring::lu || (may_choose && seen_.is_indefinite));
+  analyze();
+  const Trace::Scope scope(trace_, Phase::factor);
+  report_ = {};
+  const Rung rung = std::min(std::max(target.rung, seen_.lowest), seen_.highest);
+  try {
+    comm_.together([&] { climb(rung, true); });
+  } catch (const Failure &failure) {
+    if (failure.cause != Cause::not_definite || !may_choose) throw;
+    trace_.note("turns to LU: " + failure.message);
+    seen_.is_indefinite = true;
+    make_form(true);
+    climb(rung, true);
+  }
+  finish_report();
+}
+
+/// With `trusted`, a rung that has passed on this plan needs no trial.
+void Solver::climb(Rung rung, bool trusted) {
+  std::optional<Rung> &passed = seen_.passed[sides_.are_two() ? Side::upper : Side::lower];
+  for (std::optional<Rung> failed; factor_at(rung, failed); rung = next_rung()) {
+    if (options_.fixes_accuracy()) return;
+    // Compression leaves a null vector with a pivot that is neither round-off nor safe.
+    const bool hides_null_vectors = inverse_.findings().pinned_pivots > 0 && rung < Rung::exact;
+    const bool is_safe = !sides_.are_two() && rung >= (is_volume(inverse_.plan()) ? Rung::exact : Rung::single);
+    if (!hides_null_vectors && (is_safe || (trusted && passed && *passed <= rung))) return;
+    if (!hides_null_vectors && passes_trial()) {
+      passed = std::min(rung, passed.value_or(rung));
+      return;
     }
-    finish_report();
-  });
-  return flops;
+    if (rung == Rung::exact && sides_.are_two()) {
+      throw Failure(Cause::singular,
+                    "no stable factor was found: the matrix is singular or nearly so. Attach its null space with "
+                    "MatSetNullSpace(), or try -pc_type lu -pc_factor_mat_solver_type mumps");
+    }
+    if (rung >= seen_.highest) return;
+    failed = rung;
+    ++report_.tightenings;
+  }
+}
+
+/// Returns false if it ran out of memory, and made the factor of the fallback instead.
+bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
+  try {
+    comm_.together([&] { inverse_.factor(*form_.matrix, choose_settings(options_, inverse_.plan(), rung)); });
+  } catch (const Failure &failure) {
+    if (failure.cause != Cause::out_of_memory || !fallback) throw;
+    trace_.note(format("returns to the %s rung: %s", name_of(*fallback), failure.message.c_str()));
+    inverse_.drop_factor();
+    inverse_.release();
+    seen_.lowest = seen_.highest = *fallback;
+    report_.ran_out_of_memory = true;
+    factor_at(*fallback, std::nullopt);
+    return false;
+  }
+  if (fallback) seen_.lowest = rung;
+  if (seen_.factorizations == 0)
+    inverse_.release();  // a matrix that has changed will change again, and want those pages
+  report_.rung = rung;
+  report_.trial_iterations = 0;
+  return true;
+}
+
+/// A trial for which there is no memory passes, since a tighter factor would not fit either.
+bool Solver::passes_trial() {
+  const Trace::Scope scope(trace_, Phase::trial);
+  int iterations = 0;
+  try {
+    comm_.together([&] { iterations = trial_iterations(*form_.matrix, inverse_, tuning::kTrialIterations); });
+  } catch (const Failure &failure) {
+    if (failure.cause != Cause::out_of_memory) throw;
+    iterations = 0;
+  }
+  const bool passes = iterations <= tuning::kTrialIterations;
+  report_.trial_iterations = passes ? iterations : 0;
+  trace_.note(format("the %s rung %s its trial after %d iterations", name_of(report_.rung), passes ? "passes" : "fails",
+                     std::min(iterations, tuning::kTrialIterations)));
+  return passes;
+}
+
+Rung Solver::next_rung() const {
+  const Findings &findings = inverse_.findings();
+  const bool exact_is_near = inverse_.plan().exact_flops * sides_.count() < tuning::kExactIsNear * findings.flops;
+  const bool skips = findings.pinned_pivots > 0 || (exact_is_near && is_volume(inverse_.plan()));
+  return std::min(skips ? Rung::exact : static_cast<Rung>(static_cast<int>(report_.rung) + 1), seen_.highest);
+}
+
+bool Solver::verify() {
+  if (options_.fixes_accuracy() || report_.rung >= seen_.highest) return false;
+  make_form(sides_.are_two());
+  const bool passes = passes_trial();
+  form_.matrix.reset();
+  return !passes && tighten();
+}
+
+bool Solver::tighten() {
+  if (options_.fixes_accuracy() || report_.rung >= seen_.highest) return false;
+  const Trace::Scope scope(trace_, Phase::factor);
+  const Rung rung = next_rung();
+  has_factor_ = false;
+  make_form(sides_.are_two());
+  ++report_.tightenings;
+  const bool fits = factor_at(rung, report_.rung);
+  finish_report();
+  return fits;
+}
+
+void Solver::factor_incompletely() {
+  const Trace::Scope scope(trace_, Phase::incomplete);
+  has_factor_ = false;
+  inverse_.drop_factor();
+  inverse_.release();
+  form_ = plain_form(system_);
+  if (!incomplete_) incomplete_.emplace(system_.pattern());
+  incomplete_->factor(*form_.matrix);
+  trace_.count_flops(2.0 * static_cast<double>(incomplete_->entries()));
+  report_ = {};
+  finish_report();
 }
 
 void Solver::finish_report() {
-  const Factor &factor = sweeper_->factor();
-  report_.factor_bytes = spread(comm_, factor.bytes);
-  report_.peak_bytes = spread(comm_, factor.bytes);
-  report_.messages = spread(comm_, sweeper_->messages());
-  report_.message_bytes = spread(comm_, sweeper_->message_bytes());
-  report_.log_determinant = comm_.sum(factor.log_determinant - (form_.row_map ? form_.row_map->log_determinant() : 0));
+  form_.matrix.reset();
+  report_.factor_entries = spread(comm_, entries());
+  report_.factor_bytes = spread(comm_, is_incomplete() ? incomplete_->bytes() : inverse_.sweeper().factor().bytes);
+  if (!is_incomplete()) {
+    const Sweeper &sweeper = inverse_.sweeper();
+    report_.messages = spread(comm_, sweeper.messages());
+    report_.message_bytes = spread(comm_, sweeper.message_bytes());
+    report_.log_determinant =
+        comm_.sum(sweeper.factor().log_determinant - (form_.row_map ? form_.row_map->log_determinant() : 0));
+    ++seen_.factorizations;
+  }
+  has_factor_ = true;
 }
 
-void Solver::drop_factor() {
-  sweeper_.reset();
-  form_ = {};
-  pool_.trim();
+Offset Solver::entries() const {
+  return is_incomplete() ? incomplete_->entries() : inverse_.sweeper().factor().entries;
 }
 
-void Solver::solve(MatrixView<const double> in, MatrixView<double> out) {
-  if (in.cols > 1) comm_.together([&] { sweeper_->reserve(std::min(in.cols, Sweeper::kMostVectors)); });
-  if (form_.row_map) {
+bool Solver::is_singular() const {
+  return pins_.total > 0 || (!is_incomplete() && inverse_.findings().pinned_pivots > 0);
+}
+
+void Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  PHIF_ASSERT(has_factor_ && in.rows == system_.pattern().rows() && in.cols == out.cols);
+  if (form_.row_map && first == Side::lower) {
     for (Index v = 0; v < in.cols; ++v) form_.row_map->apply(in.col_range(v, 1).data, out.col_range(v, 1).data);
     in = {out.data, out.rows, out.cols, out.stride};
   }
-  for (Index v = 0; v < in.cols; v += Sweeper::kMostVectors) {
-    const Index width = std::min(Sweeper::kMostVectors, in.cols - v);
-    sweeper_->solve(in.col_range(v, width), out.col_range(v, width));
+  if (is_incomplete()) {
+    for (Index v = 0; v < in.cols; ++v) incomplete_->solve(in.col_range(v, 1).data, out.col_range(v, 1).data, first);
+  } else {
+    inverse_.solve(in, out, first);
   }
+  for (Index v = 0; form_.row_map && first == Side::upper && v < in.cols; ++v)
+    form_.row_map->apply_transposed(out.col_range(v, 1).data);
+  const double passes = is_incomplete() || sides_.are_two() ? 1 : 2;
+  trace_.count_flops(2 * passes * static_cast<double>(entries()) * in.cols);
 }
 
-void Solver::solve_transposed(const double *in, double *out) {
-  const Index rows = plan_->pattern->rows();
-  sweeper_->solve({in, rows, 1, rows}, {out, rows, 1, rows});
-  if (form_.row_map) form_.row_map->apply_transposed(out);
+Errors Solver::refine(const double *in, double *out, Side first) {
+  const Index rows = system_.pattern().rows();
+  Array<double> units = inverse_.units(other(first));
+  for (double &unit : units) unit = first == Side::lower ? unit : 1 / unit;
+  const auto precondition = [&](const double *from, double *to) {
+    solve({from, rows, 1, rows}, {to, rows, 1, rows}, first);
+  };
+  return phif::refine(system_, first, precondition, units, in, out);
 }
 
 void Solver::apply_half(Direction direction, const double *in, double *out) {
-  sweeper_->prepare_halves();
+  PHIF_ASSERT(has_factor_ && !is_incomplete() && !sides_.are_two());
   if (direction == Direction::forward && form_.row_map) {
     form_.row_map->apply(in, out);
     in = out;
   }
-  sweeper_->apply_half(direction, in, out);
-}
-
-void Solver::elimination_steps(double *out) {
-  sweeper_->prepare_halves();
-  sweeper_->elimination_steps(out);
+  inverse_.apply_half(direction, in, out);
+  trace_.count_flops(2 * static_cast<double>(entries()));
 }
 
 }  // namespace phif

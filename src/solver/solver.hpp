@@ -1,9 +1,12 @@
-// The whole method behind one object: a matrix goes in, and approximate solves come out.
+// The whole method behind one object: a matrix goes in, and solves come out. It does as it is told; solver/keeper.hpp
+// decides.
 #pragma once
 
-#include "factor/sweeper.hpp"
-#include "numeric/factorize.hpp"
-#include "sparse/definite_form.hpp"
+#include "solver/demand.hpp"
+#include "solver/inverse.hpp"
+#include "solver/refinement.hpp"
+#include "sparse/form.hpp"
+#include "sparse/incomplete.hpp"
 
 namespace phif {
 
@@ -12,69 +15,112 @@ struct Spread {
   double least = 0;
   double most = 0;
   double total = 0;
+  double mine = 0;
 };
 
-/// What the last factorization did, the same on all ranks.
+/// Collective.
+Spread spread(const Communicator &comm, Offset mine);
+
+/// Of the last factor, the same on all ranks.
 struct Report {
-  Settings settings;
-  const char *kernels = "";
+  Rung rung = Rung::incomplete;
   int tightenings = 0;
-  int trial_iterations = 0;  // zero if the settings needed no trial
-  bool singular = false;     // a pivot was round-off
-  std::vector<LevelStatistics> levels;
+  int trial_iterations = 0;        // zero if there was no trial
+  bool ran_out_of_memory = false;  // for a tighter factor
+  Spread factor_entries;
   Spread factor_bytes;
-  Spread peak_bytes;
   Spread messages;  // in one solve
   Spread message_bytes;
   double log_determinant = 0;
 };
 
-/// All operations are collective, and throw the same Failure on all ranks. The setup is four calls, in order.
+/// Which real factor to make.
+struct Target {
+  Rung rung = Rung::exact;
+  bool definite = false;  // Cholesky of the symmetric part, or a failure
+  double asymmetry = 0;   // the share of the error that an iteration may leave because the skew part is dropped
+};
+
+/// All operations are collective unless they only read, and must run inside Communicator::together().
 class Solver {
  public:
-  explicit Solver(const Communicator &comm) : comm_(comm) {}
+  Solver(const Communicator &comm, Trace &trace) : comm_(comm), trace_(trace), inverse_(trace) {}
 
-  /// Drops the factor. This call and the next keep the plan if it still fits.
-  void set_problem(Geometry geometry, const Options &options);
-  void set_matrix(const std::shared_ptr<const Matrix> &matrix, const NullVectors &null_vectors);
-  bool has_plan() const { return plan_.has_value(); }
-  void make_plan();
-  /// Returns this rank's flops.
-  double make_factor();
+  /// Each of these two drops the factor, and keeps the plan if that still fits.
+  void describe(Geometry geometry, const Options &options);
+  void load(const StoredRows &stored, Index block_size, const NullSpace &null_space);
 
-  /// Frees the factor. Not collective.
-  void drop_factor();
+  /// Makes the plan if there is none.
+  void analyze();
+  /// Finds how many sides a factor would have.
+  void count_sides();
+  /// Climbs from the target's rung while the factor fails its trial.
+  void factor(const Target &target);
+  void factor_incompletely();
+  /// Gives the factor a trial, and climbs if it fails. Returns whether it did.
+  bool verify();
+  /// Climbs one rung. Returns false if there is none, or no memory for it.
+  bool tighten();
+  /// Not collective.
+  void clear();
 
-  /// out = inv(F) in, for any number of columns. A single column allocates nothing.
-  void solve(MatrixView<const double> in, MatrixView<double> out);
-  void solve_transposed(const double *in, double *out);
+  /// out = inv(F) in, or inv(F)^T in if the upper side goes first. A single column allocates nothing.
+  void solve(MatrixView<const double> in, MatrixView<double> out, Side first);
+  /// Improves such a column to round-off.
+  Errors refine(const double *in, double *out, Side first);
   /// inv(F) is the backward half times the forward one. They are transposes of each other if A is SPD.
   void apply_half(Direction direction, const double *in, double *out);
-  void elimination_steps(double *out);
-  double flops_per_solve() const { return 4.0 * static_cast<double>(sweeper_->factor().entries); }
+  void elimination_steps(double *out) { inverse_.elimination_steps(out); }
 
-  const Communicator &comm() const { return comm_; }
+  bool has_factor() const { return has_factor_; }
+  bool is_incomplete() const { return report_.rung == Rung::incomplete; }
+  bool is_singular() const;
+  /// The share of the error that an iteration leaves because the skew part was dropped, at most.
+  double asymmetry() const { return form_.asymmetry.is_round_off() ? 0 : form_.asymmetry.size / smoothness(); }
+  /// On this rank, of all sides.
+  Offset entries() const;
+
   const Options &options() const { return options_; }
-  const DefiniteForm &form() const { return form_; }
   const Geometry &geometry() const { return geometry_; }
-  const Plan &plan() const { return *plan_; }
+  const System &system() const { return system_; }
+  const Pins &pins() const { return pins_; }
+  const Form &form() const { return form_; }
+  Sides sides() const { return sides_; }
+  const Inverse &inverse() const { return inverse_; }
   const Report &report() const { return report_; }
 
  private:
-  Factorization factorize_in_any_precision(Settings &settings);
+  double smoothness() const;
+  void make_form(bool wants_lu);
+  void climb(Rung rung, bool trusted);
+  bool factor_at(Rung rung, std::optional<Rung> fallback);
+  bool passes_trial();
+  Rung next_rung() const;
   void finish_report();
 
   Communicator comm_;
+  Trace &trace_;
   Options options_;
   Geometry geometry_;
-  DefiniteForm form_;
-  Offset matrix_bytes_ = 0;
-  std::optional<Plan> plan_;
-  int rung_ = 0;               // remembered while the plan lasts, like the next
-  bool needs_double_ = false;  // float arithmetic broke down
-  Pool pool_;
-  std::optional<Sweeper> sweeper_;
+  System system_;
+  Pins pins_;
+  Target target_;
+  Form form_;  // its matrix is there only during a factorization
+  Inverse inverse_;
+  std::optional<Incomplete> incomplete_;
+  bool has_factor_ = false;
   Report report_;
+
+  /// What earlier matrices on this plan have shown.
+  struct Experience {
+    Rung lowest = Rung::half;            // all below it failed their trials
+    Rung highest = Rung::exact;          // all above it ran out of memory
+    BySide<std::optional<Rung>> passed;  // the lowest that passed: Cholesky's on the lower side, and LU's on the upper
+    bool is_nonsymmetric = false;
+    bool is_indefinite = false;
+    int factorizations = 0;
+  } seen_;
+  Sides sides_;
 };
 
 }  // namespace phif

@@ -1,21 +1,18 @@
 // Sets each entry a_ij of a distributed matrix beside its mirror image a_ji.
 #pragma once
 
-#include "sparse/matrix.hpp"
+#include "sparse/structure.hpp"
 
 namespace phif {
 
-/// Collective. To the last bit.
+/// Collective. The union of a pattern, which has a full diagonal, and its transpose. If that adds ghosts, the vertices
+/// of `others` are renumbered too.
+Pattern with_mirror_images(Pattern pattern, List<Entry> &others);
+
+/// Collective, like the next. The pattern is symmetric. This one compares to the last bit.
 bool is_symmetric(const Matrix &matrix);
 
-/// A and its transpose on the union of their patterns.
-struct Mirrored {
-  std::shared_ptr<const Pattern> pattern;
-  Array<double> values;
-  Array<double> mirrors;
-};
-
-/// Collective. Leaves out the off-diagonal entries of the columns that `omit` marks, by vertex.
-Mirrored mirror(const Matrix &matrix, const std::vector<char> &omit);
+/// a_ji in the place of a_ij.
+Array<double> mirror_values(const Matrix &matrix);
 
 }  // namespace phif

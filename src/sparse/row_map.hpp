@@ -1,7 +1,7 @@
-// The row operations that turn a matrix, as given, into the symmetric one that is factored.
+// The row operations that turn a matrix, as given, into the one that is factored.
 #pragma once
 
-#include "sparse/matrix.hpp"
+#include "sparse/structure.hpp"
 
 namespace phif {
 
@@ -9,14 +9,8 @@ namespace phif {
 /// W is diagonal. With S = M A, inv(A) = inv(S) M.
 class RowMap {
  public:
-  struct Coupling {
-    Index row;
-    Index vertex;
-    double value;
-  };
-
-  /// Collective. `weights` is by row; the couplings' vertices are those of `pattern`.
-  RowMap(const Pattern &pattern, Array<double> weights, const std::vector<Coupling> &couplings);
+  /// Collective. `weights` is by row, or empty for ones. The couplings are C, with the vertices of `pattern`.
+  RowMap(const Pattern &pattern, Array<double> weights, List<Entry> couplings);
 
   /// Collective. y = M x, and x = M^T x.
   void apply(const double *x, double *y);
@@ -27,9 +21,10 @@ class RowMap {
 
  private:
   /// Here `vertex` is a position in known_.
-  std::vector<Coupling> couplings_;
+  List<Entry> couplings_;
+  Index rows_;
   Array<double> weights_;
-  std::vector<double> known_;  // the right-hand side in the Dirichlet rows that our rows refer to
+  List<double> known_;  // the right-hand side in the Dirichlet rows that our rows refer to
   Transfer fetch_;
 };
 

@@ -8,24 +8,20 @@ namespace {
 
 class WeightSearch {
  public:
-  explicit WeightSearch(const Mirrored &matrix)
-      : matrix_(matrix), pattern_(*matrix.pattern), halo_(pattern_.halo()), diagonal_(pattern_.vertices()) {
-    for (Index row = 0; row < pattern_.rows(); ++row) diagonal_[row] = matrix.values[pattern_.find(row, row)];
-    copy_along(comm(), halo_, diagonal_);
-  }
+  explicit WeightSearch(const Matrix &matrix)
+      : matrix_(matrix), pattern_(*matrix.pattern), halo_(pattern_.halo()), diagonal_(matrix.diagonal(halo_)) {}
 
-  RowWeights run() {
+  RowWeights run(double range) {
     Array<double> signs(pattern_.vertices());
     for (Index v = 0; v < pattern_.vertices(); ++v) signs[v] = std::copysign(1.0, diagonal_[v]);
     Candidate plain = judge(std::move(signs));
-    if (plain.result.remaining.is_round_off()) return std::move(plain.result);
+    if (plain.result.remaining.is_round_off() || range == 0) return std::move(plain.result);
 
     Array<double> weights = along_spanning_forest();
-    if (is_usable(weights)) {
+    if (is_usable(weights, range)) {
       Candidate scaled = judge(std::move(weights));
       if (scaled.result.remaining.is_round_off() || scaled.squares < plain.squares / 4) plain = std::move(scaled);
     }
-    if (!plain.result.remaining.is_round_off()) reject_mixed_signs();
     return std::move(plain.result);
   }
 
@@ -46,18 +42,21 @@ class WeightSearch {
 
   Candidate judge(Array<double> weights) const {
     Array<double> roots(pattern_.vertices());
-    for (Index v = 0; v < pattern_.vertices(); ++v) roots[v] = std::sqrt(weights[v] * diagonal_[v]);
+    for (Index v = 0; v < pattern_.vertices(); ++v) roots[v] = 1 / std::sqrt(weights[v] * diagonal_[v]);
     Asymmetry worst;
     double squares = 0;
+    Global mixed_signs = -1;
     for_entries([&](Index i, Index j, Offset e) {
       const double size =
-          std::abs(weights[i] * matrix_.values[e] - weights[j] * matrix_.mirrors[e]) / roots[i] / roots[j];
+          std::abs(weights[i] * matrix_.values[e] - weights[j] * matrix_.mirrors[e]) * roots[i] * roots[j];
       squares += size * size;
+      if (diagonal_[i] > 0 && diagonal_[j] < 0 && size > 0) mixed_signs = pattern_.global(i);
       if (size > worst.size)
         worst = {size, pattern_.global(i), pattern_.global(j), matrix_.values[e], matrix_.mirrors[e]};
     });
     const std::vector<Asymmetry> all = comm().gather(worst);
     worst = *std::max_element(all.begin(), all.end(), [](const auto &a, const auto &b) { return a.size < b.size; });
+    worst.mixed_signs = static_cast<Global>(comm().max(static_cast<double>(mixed_signs)));
     return {{std::move(weights), worst}, comm().sum(squares)};
   }
 
@@ -71,8 +70,8 @@ class WeightSearch {
   Array<double> along_spanning_forest() const {
     const Index rows = pattern_.rows();
     Array<double> weights(pattern_.vertices());
-    std::vector<Index> root(rows, -1);
-    std::vector<Index> queue;
+    List<Index> root(rows, -1);
+    List<Index> queue;
     for (Index start = 0; start < rows; ++start) {
       if (root[start] >= 0) continue;
       root[start] = start;
@@ -94,20 +93,20 @@ class WeightSearch {
   }
 
   /// Each local tree takes its scale from the neighbour that reaches the lowest root, until none changes.
-  void join_trees(const std::vector<Index> &root, Array<double> &weights) const {
+  void join_trees(const List<Index> &root, Array<double> &weights) const {
     struct Label {
       Global root;
       double weight;
     };
     const Index rows = pattern_.rows();
-    std::vector<Label> trees(rows);  // by local root; the weight multiplies the whole tree
+    List<Label> trees(rows);  // by local root; the weight multiplies the whole tree
     for (Index row = 0; row < rows; ++row) trees[row] = {pattern_.global(row), 1};
-    std::vector<std::pair<Index, Offset>> links;
+    List<std::pair<Index, Offset>> links;
     for_entries([&](Index i, Index j, Offset e) {
       if (j >= rows && ratio(i, j, e) != 0) links.emplace_back(i, e);
     });
 
-    std::vector<Label> labels(pattern_.vertices());
+    List<Label> labels(pattern_.vertices());
     const auto label = [&](Index row) { return Label{trees[root[row]].root, trees[root[row]].weight * weights[row]}; };
     for (bool changed = true; comm().any(changed);) {
       for (const auto &route : halo_.sources()) {
@@ -126,9 +125,8 @@ class WeightSearch {
     copy_along(comm(), halo_, weights);
   }
 
-  /// Advection is symmetric under weights that grow exponentially downstream. Past twelve decades, they would make
-  /// the factor accurate in a norm that ignores most of the domain.
-  bool is_usable(const Array<double> &weights) const {
+  /// A change of units shows as a steep step between neighbours. Strong advection does too, but its steps add up.
+  bool is_usable(const Array<double> &weights, double most_range) const {
     constexpr double kInfinity = std::numeric_limits<double>::infinity();
     double least = kInfinity;
     double most = 0;
@@ -143,26 +141,17 @@ class WeightSearch {
     });
     const double range = comm().max(most) / comm().min(least);
     steepest = comm().max(steepest);
-    return std::isfinite(range) && (range < 1e12 || steepest > 1e3);
+    return std::isfinite(range) && (range < most_range || (steepest > 1e3 && range < most_range * steepest * steepest));
   }
 
-  void reject_mixed_signs() const {
-    for_entries([&](Index i, Index j, Offset /*e*/) {
-      if (diagonal_[i] > 0 || diagonal_[j] < 0) return;
-      throw Failure(Cause::not_definite,
-                    "the matrix is not positive definite, nor negative: coupled rows have diagonals of opposite sign",
-                    pattern_.global(i));
-    });
-  }
-
-  const Mirrored &matrix_;
+  const Matrix &matrix_;
   const Pattern &pattern_;
-  const Transfer halo_;
+  const Transfer &halo_;
   Array<double> diagonal_;
 };
 
 }  // namespace
 
-RowWeights find_row_weights(const Mirrored &matrix) { return WeightSearch(matrix).run(); }
+RowWeights find_row_weights(const Matrix &matrix, double range) { return WeightSearch(matrix).run(range); }
 
 }  // namespace phif

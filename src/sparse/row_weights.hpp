@@ -1,7 +1,8 @@
 // Finds the row scaling W that makes W A symmetric with a positive diagonal, or nearly so.
 #pragma once
 
-#include "sparse/mirror.hpp"
+#include "sparse/matrix.hpp"
+#include "sparse/tuning.hpp"
 
 namespace phif {
 
@@ -12,8 +13,9 @@ struct Asymmetry {
   Global column = 0;
   double value = 0;
   double mirror = 0;
+  Global mixed_signs = -1;  // a row with a positive diagonal that is coupled to one with a negative
 
-  bool is_round_off() const { return size <= 1e-10; }
+  bool is_round_off() const { return size <= tuning::kRoundOffAsymmetry; }
 };
 
 struct RowWeights {
@@ -21,7 +23,8 @@ struct RowWeights {
   Asymmetry remaining;
 };
 
-/// Collective. No diagonal entry may be zero.
-RowWeights find_row_weights(const Mirrored &matrix);
+/// Collective. The matrix has two sides, and no zero on its diagonal. Weights that span more than `range` are taken
+/// only for a change of units; with a range of zero, only signs are tried.
+RowWeights find_row_weights(const Matrix &matrix, double range);
 
 }  // namespace phif

@@ -63,7 +63,7 @@ TEST(Dense, FactoredStackTimesItsTopRestoresIt) {
   for (const Kernels *kernels : all_kernels()) {
     for (const Index n : {1, 3, 4, 5, 9, 30, 67}) {
       Sample<double> before = make_stack(n, kCoupled), stack = before;
-      ASSERT_EQ(Algebra(*kernels).factor_stack(stack.view(), {0, 1e-13}).failed, -1);
+      ASSERT_EQ(Algebra(*kernels).factor_stack<double>({stack.view(), {}}, Sides(), n, {0, 1e-13}).failed, -1);
       for (Index j = 0; j < n; ++j) {
         for (Index i = j; i < 2 * n + kCoupled; ++i) {
           double sum = 0;
@@ -78,7 +78,7 @@ TEST(Dense, FactoredStackTimesItsTopRestoresIt) {
 TEST(Dense, ANegativePivotIsNamed) {
   Sample<double> stack = make_stack(20, 0);
   stack(13, 13) = -1;
-  EXPECT_EQ(Algebra(portable_kernels()).factor_stack(stack.view(), {0, 1e-13}).failed, 13);
+  EXPECT_EQ(Algebra(portable_kernels()).factor_stack<double>({stack.view(), {}}, Sides(), 20, {0, 1e-13}).failed, 13);
 }
 
 }  // namespace

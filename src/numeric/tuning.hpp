@@ -1,0 +1,32 @@
+// The constants of the factorization, each with the measurement or the reason behind it.
+#pragma once
+
+#include <algorithm>
+
+namespace phif::tuning {
+
+/// A face is compressed again once it is this much larger than it was left.
+constexpr double kLeastFaceGrowth = 1.5;
+
+/// Singular values below this drown in the round-off of W W^T, so QR must find them.
+constexpr double kGramResolution = 1e-6;
+
+/// No multiplier of LU exceeds this: MUMPS's default threshold, 0.01. It leaves float five digits, and 16 bits two.
+constexpr double kPivotGrowth = 100;
+
+/// Scaled pivots below these are within a hundred roundings of zero, or a thousand.
+constexpr double kTinyInFloat = 1e-5;
+constexpr double kTinyInDouble = 1e-13;
+
+/// A null vector v gives a pivot of round-off times |v|^2 / v_k^2, which is the number of unknowns, or more where the
+/// coefficient varies. A pivot between these two may be one.
+constexpr double doubtful_negative(double unknowns) { return -std::clamp(4e-11 * unknowns, 1e-7, 1e-4); }
+constexpr double kDoubtfulPositive = 1e-6;
+
+/// In float, a pivot above this may be positive in double.
+constexpr double kDoubtfulInFloat = -1e-2;
+
+/// What LU takes for zero in a matrix that is known to be singular.
+constexpr double kNullPivot = 1e-8;
+
+}  // namespace phif::tuning

@@ -1,0 +1,142 @@
+// MATSOLVERPHIF: the engine as a direct solver, behind a factor Mat.
+#include <petsc/private/matimpl.h>
+
+#include "petsc/options.hpp"
+#include "petsc/state.hpp"
+
+namespace {
+
+phif::Engine &EngineOf(Mat factor) { return *static_cast<phif::Engine *>(factor->data); }
+
+template <phif::Side First, class Operand>
+PetscErrorCode MatSolve_PHIF(Mat factor, Operand b, Operand x) {
+  phif::Engine &engine = EngineOf(factor);
+
+  PetscFunctionBegin;
+  engine.forgive();
+  PetscCheck(engine.has_factor() || engine.failure() != nullptr, engine.comm(), PETSC_ERR_ARG_WRONGSTATE,
+             "The numeric factorization must come before a solve");
+  if constexpr (std::is_same_v<Operand, Vec> && First == phif::Side::lower) PetscCall(engine.check_empty_rows(b));
+  PetscCall(engine.apply(b, x, First));
+  if (engine.failure() != nullptr) PetscCall(engine.announce_failure(factor->erroriffailure == PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// Whatever was asked for, the engine takes Cholesky where it can, and LU where it must.
+PetscErrorCode MatFactorNumeric_PHIF(Mat factor, Mat matrix, const MatFactorInfo * /*info*/) {
+  phif::Engine &engine = EngineOf(factor);
+  const phif::Demand demand{phif::Use::answer};
+
+  PetscFunctionBegin;
+  factor->erroriffailure = matrix->erroriffailure;
+  factor->factorerrortype = MAT_FACTOR_NOERROR;
+  PetscCall(engine.set_up({matrix}, demand, false));
+  engine.keeper().begin_solve(demand);
+  PetscCall(engine.announce_notes());
+  if (const phif::Failure *failure = engine.failure()) {
+    factor->factorerrortype = failure->cause == phif::Cause::out_of_memory ? MAT_FACTOR_OUTMEMORY
+                              : failure->cause == phif::Cause::other       ? MAT_FACTOR_OTHER
+                                                                           : MAT_FACTOR_NUMERIC_ZEROPIVOT;
+    PetscCall(engine.announce_failure(matrix->erroriffailure == PETSC_TRUE));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+// The plan depends on which entries are nonzero, so the first numeric factorization makes it, and later ones keep it.
+PetscErrorCode MatFactorSymbolic_PHIF(Mat factor) {
+  auto *object = reinterpret_cast<PetscObject>(factor);
+
+  PetscFunctionBegin;
+  PetscOptionsBegin(PetscObjectComm(object), object->prefix, "PHIF options", "Mat");
+  PetscCall(PHIFReadSharedOptions(object, PetscOptionsObject, "-mat_phif_", EngineOf(factor).options));
+  PetscOptionsEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MatGetInfo_PHIF(Mat factor, MatInfoType type, MatInfo *info) {
+  const phif::Engine &engine = EngineOf(factor);
+
+  PetscFunctionBegin;
+  *info = {};
+  info->block_size = 1;
+  if (!engine.has_factor()) PetscFunctionReturn(PETSC_SUCCESS);
+  const phif::Solver &solver = engine.keeper().solver();
+  const phif::Report &report = solver.report();
+  const auto pick = [&](const phif::Spread &spread) {
+    return type == MAT_LOCAL ? spread.mine : type == MAT_GLOBAL_MAX ? spread.most : spread.total;
+  };
+  info->nz_allocated = info->nz_used = pick(report.factor_entries);
+  info->memory = pick(report.factor_bytes);
+  info->fill_ratio_given = info->fill_ratio_needed =
+      report.factor_entries.total / std::max(solver.system().survey().entries, 1.0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode MatFactorGetSolverType_PHIF(Mat /*factor*/, MatSolverType *type) {
+  *type = MATSOLVERPHIF;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode MatDestroy_PHIF(Mat factor) {
+  PetscFunctionBegin;
+  delete &EngineOf(factor);
+  factor->data = nullptr;
+  PetscCall(PetscObjectComposeFunction(reinterpret_cast<PetscObject>(factor), "MatFactorGetSolverType_C", nullptr));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SetOperations(Mat factor) {
+  using phif::Side;
+  factor->ops->lufactorsymbolic = [](Mat self, Mat, IS, IS, const MatFactorInfo *) {
+    return MatFactorSymbolic_PHIF(self);
+  };
+  factor->ops->choleskyfactorsymbolic = [](Mat self, Mat, IS, const MatFactorInfo *) {
+    return MatFactorSymbolic_PHIF(self);
+  };
+  factor->ops->lufactornumeric = MatFactorNumeric_PHIF;
+  factor->ops->choleskyfactornumeric = MatFactorNumeric_PHIF;
+  factor->ops->solve = MatSolve_PHIF<Side::lower, Vec>;
+  factor->ops->solvetranspose = MatSolve_PHIF<Side::upper, Vec>;
+  factor->ops->matsolve = MatSolve_PHIF<Side::lower, Mat>;
+  factor->ops->matsolvetranspose = MatSolve_PHIF<Side::upper, Mat>;
+  factor->ops->getinfo = MatGetInfo_PHIF;
+  factor->ops->view = [](Mat self, PetscViewer viewer) { return phif::view(EngineOf(self), viewer); };
+  factor->ops->destroy = MatDestroy_PHIF;
+}
+
+PetscErrorCode MatGetFactor_PHIF(Mat matrix, MatFactorType type, Mat *made) {
+  PetscFunctionBegin;
+  PetscCall(MatCreate(PetscObjectComm(reinterpret_cast<PetscObject>(matrix)), made));
+  Mat factor = *made;
+  auto *object = reinterpret_cast<PetscObject>(factor);
+  PetscCall(MatSetSizes(factor, matrix->rmap->n, matrix->cmap->n, matrix->rmap->N, matrix->cmap->N));
+  PetscCall(PetscObjectChangeTypeName(object, MATSOLVERPHIF));
+  PetscCall(MatSetUp(factor));
+  PetscCallCXX(factor->data = new phif::Engine(object));
+  EngineOf(factor).options.direct = true;
+  EngineOf(factor).options.refactor_tolerance = 0;
+  SetOperations(factor);
+  factor->factortype = type;
+  factor->trivialsymbolic = PETSC_TRUE;
+  factor->canuseordering = PETSC_FALSE;
+  factor->assembled = PETSC_TRUE;
+  PetscCall(PetscFree(factor->solvertype));
+  PetscCall(PetscStrallocpy(MATSOLVERPHIF, &factor->solvertype));
+  PetscCall(PetscObjectComposeFunction(object, "MatFactorGetSolverType_C", MatFactorGetSolverType_PHIF));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+}  // namespace
+
+PetscErrorCode PHIFRegisterFactorPackage() {
+  PetscFunctionBegin;
+  // PETSc takes the first package that offers a factorization, so its own must be there before this one.
+  PetscCall(MatInitializePackage());
+  for (MatType type :
+       {MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQSELL, MATMPISELL, MATNEST}) {
+    for (const MatFactorType kind : {MAT_FACTOR_LU, MAT_FACTOR_CHOLESKY}) {
+      PetscCall(MatSolverTypeRegister(MATSOLVERPHIF, type, kind, MatGetFactor_PHIF));
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

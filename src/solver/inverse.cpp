@@ -1,0 +1,154 @@
+#include "solver/inverse.hpp"
+
+#include <set>
+
+#include "base/scale.hpp"
+#include "solver/krylov.hpp"
+#include "solver/tuning.hpp"
+
+namespace phif {
+namespace {
+
+Matrix with_lowered_diagonal(Matrix matrix) {
+  for (Index row = 0; row < matrix.pattern->rows(); ++row)
+    matrix.values[matrix.pattern->find(row, row)] *= 1 - tuning::kNullShift;
+  return matrix;
+}
+
+}  // namespace
+
+double random_entry(Global row) {
+  auto bits = static_cast<std::uint64_t>(row) + 1;
+  for (int round = 0; round < 3; ++round) bits = (bits ^ bits >> 32) * 0xd6e8feb86659fd93;
+  return static_cast<double>(bits >> 11) * 0x1p-52 - 1;
+}
+
+void Inverse::analyze(std::shared_ptr<const Pattern> pattern, const Geometry &geometry, std::optional<int> leaf_size) {
+  const Trace::Scope scope(trace_, Phase::plan);
+  drop_plan();
+  const Communicator comm = pattern->comm();
+  std::optional<Plan> plan;
+  comm.together([&] { plan = make_plan(std::move(pattern), geometry, leaf_size); });
+  plan_ = std::move(plan);
+}
+
+void Inverse::drop_plan() {
+  drop_factor();
+  release();
+  plan_.reset();
+  scales_ = {};
+  needs_double_ = was_singular_ = false;
+}
+
+void Inverse::factor(const Matrix &matrix, const Settings &settings) {
+  drop_factor();
+  scales_ = equilibrate(matrix);
+  settings_ = settings;
+  settings_.singular = was_singular_;
+  for (int deferrals = 0; !attempt(matrix, deferrals);) drop_factor();
+  was_singular_ = findings_.pinned_pivots > 0;
+}
+
+/// Returns false after it has changed something, so that another attempt may do better.
+bool Inverse::attempt(const Matrix &matrix, int &deferrals) {
+  settings_.single_work = settings_.single_work && !needs_double_ && !settings_.singular;
+  pool_.start(plan_->pattern->rows());
+  Factorization result;
+  try {
+    matrix.pattern->comm().together([&] {
+      const bool lowered = settings_.singular && !matrix.sides.are_two();
+      result = lowered ? factorize(*plan_, with_lowered_diagonal(matrix), scales_, settings_, pool_, trace_)
+                       : factorize(*plan_, matrix, scales_, settings_, pool_, trace_);
+    });
+  } catch (Failure &failure) {
+    if (failure.cause != Cause::small_pivot) throw;
+    if (settings_.singular) {
+      failure.cause = matrix.sides.are_two() ? Cause::singular : Cause::not_definite;
+      throw;
+    }
+    trace_.note(settings_.single_work ? "starts again in double: a pivot is too small for float"
+                                      : "starts again as for a singular matrix: a pivot may be round-off");
+    (settings_.single_work ? needs_double_ : settings_.singular) = true;
+    return false;
+  }
+  if (!result.factor) {
+    defer(std::move(result.deferred_rows), ++deferrals);
+    return false;
+  }
+  findings_ = std::move(result.findings);
+  sweeper_.emplace(std::move(*result.factor));
+  if (settings_.singular || !is_singular()) return true;
+  trace_.note("starts again: the matrix is singular to working precision");
+  settings_.singular = true;
+  return false;
+}
+
+/// Deferring a row changes the order of its patch, which may then have other bad pivots. In the end whole leaves go.
+void Inverse::defer(List<Index> rows, int round) {
+  constexpr int kRounds = 3;
+  const Separators &separators = plan_->separators;
+  if (round >= kRounds) {
+    std::set<Code> leaves;
+    for (const Index row : rows) leaves.insert(separators.leaves[row]);
+    rows.clear();
+    for (Index row = 0; row < plan_->pattern->rows(); ++row) {
+      if (separators.is_separator[row] == 0 && leaves.count(separators.leaves[row]) > 0) rows.push_back(row);
+    }
+  }
+  trace_.note(format("starts again: %.0f rows of the leaves need pivoting", plan_->pattern->comm().sum(count(rows))));
+  const Trace::Scope scope(trace_, Phase::plan);
+  defer_rows(*plan_, rows);
+}
+
+/// A small pivot may be round-off, or the true effect of a high contrast. Inverse iteration tells which.
+bool Inverse::is_singular() {
+  if (findings_.pinned_pivots > 0) return true;
+  if (findings_.least_pivot > tuning::kDoubtfulPositive) return false;
+  const Array<double> equations = units(Side::lower);
+  Array<double> weights = units(Side::upper);
+  for (double &weight : weights) weight = 1 / weight;
+  const Gcr measure(plan_->pattern->comm(), weights);
+  Array<double> x(weights.size());
+  for (Index row = 0; row < count(x); ++row) x[row] = random_entry(plan_->pattern->global(row)) * equations[row];
+  solve(x, x);
+  const double before = measure.norm(x);
+  for (Index row = 0; row < count(x); ++row) x[row] *= weights[row] * equations[row];
+  solve(x, x);
+  return !(measure.norm(x) * tuning::kNullEigenvalue < before);
+}
+
+Array<double> Inverse::units(Side side) const {
+  const Array<std::uint16_t> &bits = scales_[sweeper_->factor().sides.stored(side)];
+  Array<double> result(plan_->pattern->rows());
+  for (Index row = 0; row < count(result); ++row) {
+    result[row] = side == Side::lower ? 1 / from_scale_bits(bits[row]) : from_scale_bits(bits[row]);
+  }
+  return result;
+}
+
+void Inverse::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  if (in.cols > 1)
+    plan_->pattern->comm().together([&] { sweeper_->reserve(std::min(in.cols, Sweeper::kMostVectors)); });
+  for (Index v = 0; v < in.cols; v += Sweeper::kMostVectors) {
+    const Index width = std::min(Sweeper::kMostVectors, in.cols - v);
+    sweeper_->solve(in.col_range(v, width), out.col_range(v, width), first);
+  }
+}
+
+void Inverse::solve(const Array<double> &in, Array<double> &out) {
+  const Index rows = plan_->pattern->rows();
+  plan_->pattern->comm().check();
+  solve({in.data(), rows, 1, rows}, {out.data(), rows, 1, rows});
+}
+
+void Inverse::apply_half(Direction direction, const double *in, double *out) {
+  sweeper_->prepare_halves();
+  sweeper_->apply_half(direction, in, out);
+}
+
+void Inverse::elimination_steps(double *out) {
+  sweeper_->prepare_halves();
+  sweeper_->elimination_steps(out);
+}
+
+}  // namespace phif

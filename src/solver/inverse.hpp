@@ -1,0 +1,60 @@
+// The factor of one matrix, with the plan and the memory that it needs.
+#pragma once
+
+#include "factor/sweeper.hpp"
+#include "numeric/factorize.hpp"
+
+namespace phif {
+
+/// All operations are collective, unless they only read. Vectors are by local row, and an output may be its own input.
+class Inverse {
+ public:
+  explicit Inverse(Trace &trace) : trace_(trace) {}
+
+  bool has_plan() const { return plan_.has_value(); }
+  void analyze(std::shared_ptr<const Pattern> pattern, const Geometry &geometry, std::optional<int> leaf_size);
+
+  /// The matrix has the plan's pattern. Starts again where a pivot calls for it: in double, with pivoting, or as a
+  /// singular matrix. Throws Failure if that does not help.
+  void factor(const Matrix &matrix, const Settings &settings);
+
+  /// These are not collective. The factor's memory waits for the next one, until release() frees what is unused.
+  void drop_factor() { sweeper_.reset(); }
+  void release() { pool_.trim(); }
+  void drop_plan();
+
+  /// out = inv(F) in, or inv(F)^T in if the upper side goes first. A single column allocates nothing.
+  void solve(MatrixView<const double> in, MatrixView<double> out, Side first = Side::lower);
+  void solve(const Array<double> &in, Array<double> &out);
+  void apply_half(Direction direction, const double *in, double *out);
+  void elimination_steps(double *out);
+
+  /// The size of an equation on the lower side, and of an unknown on the upper, as the inverse of its scale and as its
+  /// scale.
+  Array<double> units(Side side) const;
+
+  const Plan &plan() const { return *plan_; }
+  const Sweeper &sweeper() const { return *sweeper_; }
+  const Settings &settings() const { return settings_; }
+  const Findings &findings() const { return findings_; }
+
+ private:
+  bool attempt(const Matrix &matrix, int &deferrals);
+  void defer(List<Index> rows, int round);
+  bool is_singular();
+
+  Trace &trace_;
+  std::optional<Plan> plan_;
+  bool needs_double_ = false;  // remembered while the plan lasts
+  bool was_singular_ = false;
+  Scales scales_;
+  Settings settings_;
+  Findings findings_;
+  Pool pool_;
+  std::optional<Sweeper> sweeper_;
+};
+
+/// A number in [-1, 1) that depends only on the row.
+double random_entry(Global row);
+
+}  // namespace phif

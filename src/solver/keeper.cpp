@@ -1,0 +1,231 @@
+#include "solver/keeper.hpp"
+
+#include "kernels/environment.hpp"
+#include "solver/costs.hpp"
+#include "solver/defaults.hpp"
+#include "solver/tuning.hpp"
+#include "sparse/change.hpp"
+
+namespace phif {
+
+template <class Body>
+void Keeper::guarded(Body body) {
+  const Account::Open open(account_);
+  const QuietArithmetic quiet;
+  try {
+    comm_.together(body);
+  } catch (Failure &failure) {
+    if (failure.row >= 0) failure.message += place_of(failure.row);
+    forget();
+    throw;
+  }
+}
+
+std::string Keeper::place_of(Global row) const {
+  const System &system = solver_.system();
+  return " at " + (system.is_loaded() ? solver_.geometry().describe(system.pattern().layout, row)
+                                      : "row " + std::to_string(row));
+}
+
+void Keeper::forget() {
+  const Account::Open open(account_);
+  solver_.clear();
+  policy_ = {};
+  spread_ = 1;
+}
+
+void Keeper::set_up(const Input &input, const Options &options, std::optional<Demand> demand, bool expects_iterations) {
+  if (!demand) demand = demand_;
+  is_declared_definite_ = input.is_declared_definite && !options.direct;
+  const bool same_options = options == std::exchange(options_, options);
+  account_.set_limit(options.max_megabytes.value_or(HUGE_VAL) * kMegabyte);
+  guarded([&] {
+    if (!has_factor() || !same_options) {
+      policy_ = {};
+      spread_ = 1;
+      return renew(&input, demand, expects_iterations);
+    }
+    {
+      const Trace::Scope scope(trace_, Phase::compare);
+      const Change change = compare(solver_.system(), input.rows, options.refactor_tolerance.value_or(kRoundOffChange));
+      spread_ = change.is_near ? 1 : std::max(change.spread, 1 + kRoundOffChange);
+    }
+    const Verdict verdict = demand || is_stale() ? review(demand.value_or(Demand())) : Verdict{true, "it is fresh"};
+    trace_.note((verdict.yes ? "keeps the factor: " : "drops the factor: ") + verdict.reason);
+    if (!verdict.yes) return renew(&input, demand, expects_iterations);
+    ++history_.reuses;
+    history_.stale += is_stale() ? 1 : 0;
+  });
+}
+
+Verdict Keeper::review(const Demand &demand) const {
+  if (is_stale() && (options_.refactor_tolerance || options_.tolerance == 0))
+    return {false, "the matrix has changed by more than the user allows"};
+  const bool is_real = !solver_.is_incomplete();
+  const bool chooses_kind = is_real && options_.factorization == Factoring::automatic;
+  const bool definite = demand.definite || is_declared_definite_;
+  if (chooses_kind && definite && solver_.sides().are_two())
+    return {false, "it is LU, and a definite one is asked for"};
+  const bool is_symmetric_part = is_real && solver_.asymmetry() > 0;
+  if (chooses_kind && !definite && was_definite_ && is_symmetric_part)
+    return {false, "the symmetric part is no longer asked for"};
+  const bool is_best = options_.fixes_accuracy() || solver_.report().ran_out_of_memory;
+  if (is_real && is_best && !is_stale()) return {true, "it is fresh"};
+  return policy_.keeps(spread_, demand, market_);
+}
+
+bool Keeper::can_serve(const Demand &demand) const {
+  const QuietArithmetic quiet;
+  return has_factor() && review(demand).yes && !doubts(demand);
+}
+
+void Keeper::serve(const Input &input, const Demand &demand) {
+  guarded([&] {
+    if (doubts(demand) && review(demand).yes) {
+      trace_.note("gives the factor a trial: it takes more iterations than it should");
+      policy_.record_trial();
+      if (solver_.verify()) record_factor();
+      return;
+    }
+    trace_.note("drops the factor: " + review(demand).reason);
+    renew(is_stale() ? &input : nullptr, demand, false);
+  });
+}
+
+bool Keeper::may_be_incomplete() const {
+  Options defaults;
+  defaults.max_megabytes = options_.max_megabytes;
+  return options_ == defaults && !options_.refactor_tolerance;
+}
+
+/// The plan is made only once its absence makes a real factor look worth buying.
+Verdict Keeper::rents(const Demand &demand) {
+  if (!may_be_incomplete()) return {false, "the user has set options"};
+  Verdict verdict = policy_.rents(demand, market_);
+  if (verdict.yes || solver_.inverse().has_plan() || !(market_.radius < 1) || demand.use != Use::iteration)
+    return verdict;
+  solver_.analyze();
+  solver_.count_sides();
+  market_ = market_of(solver_);
+  return policy_.rents(demand, market_);
+}
+
+/// Without an input, the matrix is the one that the solver has.
+void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations) {
+  const bool replaces_unused = has_factor() && solver_.is_incomplete() && !was_used_ && !is_stale();
+  policy_.retire(spread_);
+  account_.restart_peak();
+  if (input != nullptr) {
+    solver_.describe(input->geometry(), options_);
+    solver_.load(input->rows, input->block_size, input->null_space);
+    spread_ = 1;
+  }
+  market_ = market_of(solver_);
+  const double easy = expects_iterations ? 1 - tuning::kNullShift : tuning::kEasyRadius;
+  const Verdict cheap =
+      demand ? rents(*demand)
+             : Verdict{may_be_incomplete() && market_.radius <= easy,
+                       format("the Gershgorin radius is %.3g, and nothing is known of the solve", market_.radius)};
+  trace_.note((cheap.yes ? "makes an incomplete factor: " : "makes a real factor: ") + cheap.reason);
+  const Demand wanted = demand.value_or(Demand());
+  was_definite_ = wanted.definite || is_declared_definite_;
+  if (cheap.yes) {
+    solver_.factor_incompletely();
+  } else {
+    solver_.analyze();
+    const Rung rung = policy_.rung_for(options_.precision ? Demand{std::max(wanted.use, Use::unknown)} : wanted,
+                                       is_volume(solver_.inverse().plan()));
+    solver_.factor({rung, was_definite_, policy_.allowed_asymmetry(wanted)});
+  }
+  history_.factorizations -= replaces_unused ? 1 : 0;
+  history_.incomplete -= replaces_unused ? 1 : 0;
+  record_factor();
+}
+
+void Keeper::record_factor() {
+  market_ = market_of(solver_);
+  policy_.record_factor(solver_.report().rung, costs_of(solver_), is_forced_symmetric() ? 0 : solver_.asymmetry());
+  ++history_.factorizations;
+  history_.incomplete += solver_.is_incomplete() ? 1 : 0;
+  was_used_ = false;
+  peak_bytes_ = spread(comm_, account_.peak());
+}
+
+void Keeper::end_solve(int iterations, bool converged) {
+  if (!has_factor() || !demand_ || demand_->use != Use::iteration) return;
+  const QuietArithmetic quiet;
+  policy_.record_solve(iterations, converged, spread_, *demand_, market_);
+}
+
+/// An almost exact Cholesky factor is the answer as it is.
+bool Keeper::needs_refinement() const {
+  if (!demand_ || demand_->use != Use::answer) return false;
+  if (options_.direct) return true;
+  const bool is_exact = solver_.report().rung == Rung::exact && !solver_.sides().are_two() && solver_.asymmetry() == 0;
+  const bool is_the_users =
+      options_.fixes_accuracy() || (options_.factorization == Factoring::cholesky && solver_.asymmetry() > 0);
+  return !is_the_users && (!is_exact || has_null_space());
+}
+
+void Keeper::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  was_used_ = true;
+  const Account::Open open(account_);
+  solver_.solve(in, out, first);
+}
+
+bool Keeper::refine(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  if (!needs_refinement()) return true;
+  bool solved = true;
+  guarded([&] {
+    for (Index v = 0; v < in.cols; ++v) {
+      const auto improve = [&] {
+        return solver_.refine(in.col_range(v, 1).data, out.col_range(v, 1).data, first).backward;
+      };
+      double error = improve();
+      // No factor can help a right-hand side that is not finite, or that a singular matrix cannot reach.
+      while (error > tuning::kAcceptableError && std::isfinite(error) && !has_null_space() && solver_.tighten()) {
+        trace_.note(format("tightens the factor: refinement stalled at a backward error of %.1e", error));
+        record_factor();
+        solver_.solve(in.col_range(v, 1), out.col_range(v, 1), first);
+        error = improve();
+      }
+      solved = solved && (error <= tuning::kAcceptableError || !std::isfinite(error));
+    }
+  });
+  return solved;
+}
+
+void Keeper::apply_half(Direction direction, const double *in, double *out) {
+  was_used_ = true;
+  const Account::Open open(account_);
+  solver_.apply_half(direction, in, out);
+}
+
+void Keeper::elimination_steps(double *out) {
+  guarded([&] { solver_.elimination_steps(out); });
+}
+
+double Keeper::unreachable_share(const double *rhs, Side first) {
+  double share = 0;
+  guarded([&] {
+    const Index rows = solver_.system().pattern().rows();
+    Array<double> x(rows);
+    comm_.check();
+    solver_.solve({rhs, rows, 1, rows}, {x.data(), rows, 1, rows}, first);
+    share = solver_.refine(rhs, x.data(), first).residual;
+  });
+  return share;
+}
+
+std::optional<Failure> Keeper::objection_to(const double *rhs) const {
+  const System &system = solver_.system();
+  const auto found =
+      std::find_if(system.empty_rows().begin(), system.empty_rows().end(), [&](Index row) { return rhs[row] != 0; });
+  const double first =
+      comm_.min(found != system.empty_rows().end() ? static_cast<double>(system.pattern().global(*found)) : HUGE_VAL);
+  if (!std::isfinite(first)) return std::nullopt;
+  return Failure(Cause::singular, "the matrix has a zero row, where the right-hand side is not zero," +
+                                      place_of(static_cast<Global>(first)));
+}
+
+}  // namespace phif

@@ -1,0 +1,46 @@
+#include "solver/krylov.hpp"
+
+#include <cmath>
+
+namespace phif {
+namespace {
+
+void add_multiple(double factor, const Array<double> &x, double *y, Index n) {
+  for (Index i = 0; i < n; ++i) y[i] += factor * x[i];
+}
+
+}  // namespace
+
+double Gcr::dot(const Vector &x, const Vector &y) const {
+  constexpr Index kSums = 4;  // so that the additions need not wait for each other
+  std::array<double, kSums> sums{};
+  const Index n = count(weights_);
+  const auto term = [&](Index i) { return (weights_[i] * x[i]) * (weights_[i] * y[i]); };
+  for (Index i = 0; i + kSums <= n; i += kSums) {
+    for (Index k = 0; k < kSums; ++k) sums[k] += term(i + k);
+  }
+  for (Index i = n - n % kSums; i < n; ++i) sums[0] += term(i);
+  return comm_.sum(sums[0] + sums[1] + sums[2] + sums[3]);
+}
+
+double Gcr::norm(const Vector &residual) const { return std::sqrt(dot(residual, residual)); }
+
+bool Gcr::step(Vector direction, Vector image, Vector &residual, double *solution) {
+  const Index n = count(weights_);
+  for (Index k = 0; k < count(images_); ++k) {
+    const double overlap = dot(images_[k], image) / squares_[k];
+    add_multiple(-overlap, images_[k], image.data(), n);
+    if (!direction.empty()) add_multiple(-overlap, directions_[k], direction.data(), n);
+  }
+  const double square = dot(image, image);
+  if (!std::isnormal(square)) return false;
+  const double length = dot(image, residual) / square;
+  add_multiple(-length, image, residual.data(), n);
+  if (solution != nullptr) add_multiple(length, direction, solution, n);
+  directions_.push_back(std::move(direction));
+  images_.push_back(std::move(image));
+  squares_.push_back(square);
+  return true;
+}
+
+}  // namespace phif

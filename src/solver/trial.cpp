@@ -1,0 +1,50 @@
+#include "solver/trial.hpp"
+
+#include "solver/krylov.hpp"
+#include "solver/tuning.hpp"
+#include "sparse/system.hpp"
+
+namespace phif {
+namespace {
+
+Array<double> inverses(Array<double> values) {
+  for (double &value : values) value = 1 / value;
+  return values;
+}
+
+/// Sets x = inv(F) A inv(F) r for a random r. That is the preconditioned residual of a consistent system even if A is
+/// singular, and it is rich in the smooth modes that loose factors miss. Returns false if the factor has blown up,
+/// which its own residuals would never show.
+bool start(const Matrix &matrix, Inverse &inverse, Array<double> &x) {
+  constexpr double kLargestGrowth = 1e5;
+  const Pattern &pattern = *matrix.pattern;
+  Array<double> b = inverse.units(Side::lower);
+  const Gcr measure(pattern.comm(), inverses(b));
+  for (Index row = 0; row < pattern.rows(); ++row) b[row] *= random_entry(pattern.global(row));
+  const double before = measure.norm(b);
+  inverse.solve(b, x);
+  multiply(matrix, x, b);
+  inverse.solve(b, x);
+  return measure.norm(b) <= kLargestGrowth * before;
+}
+
+}  // namespace
+
+int trial_iterations(const Matrix &matrix, Inverse &inverse, int limit) {
+  const Pattern &pattern = *matrix.pattern;
+  Array<double> residual(pattern.vertices());
+  if (!start(matrix, inverse, residual)) return limit + 1;
+  Gcr gcr(pattern.comm(), inverses(inverse.units(Side::upper)));
+  const double goal = tuning::kTrialReduction * gcr.norm(residual);
+  for (int iteration = 1; iteration <= limit; ++iteration) {
+    Array<double> image(pattern.rows());
+    pattern.comm().check();
+    multiply(matrix, residual, image);
+    inverse.solve(image, image);
+    gcr.step({}, std::move(image), residual, nullptr);
+    if (gcr.norm(residual) <= goal) return iteration;
+  }
+  return limit + 1;
+}
+
+}  // namespace phif

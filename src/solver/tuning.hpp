@@ -1,0 +1,67 @@
+// The constants of the defaults and of the policy, each with the measurement or the reason behind it.
+// Times are nanoseconds on one Zen 5 core. Only their ratios matter, and no clock is ever read.
+#pragma once
+
+namespace phif::tuning {
+
+/// A problem is a volume if Plan::separator_fill and its size reach these. Below, one iteration with an almost exact
+/// factor is cheaper than several with a small one.
+constexpr double kVolumeFill = 25;
+constexpr double kVolumeUnknowns = 20000;
+
+/// A factor passes its trial if this many iterations gain this much.
+constexpr int kTrialIterations = 8;
+constexpr double kTrialReduction = 1e-10;
+
+/// After a failed trial the next rung is skipped if the exact factor costs less than this many of the one that failed.
+constexpr double kExactIsNear = 4;
+
+/// A scaled matrix is singular to working precision if it has an eigenvalue below the first number. Lowering its
+/// diagonal by the second makes all such eigenvalues negative, so that Cholesky meets each as a pivot that is not
+/// positive.
+constexpr double kNullEigenvalue = 3e-15;
+constexpr double kNullShift = 4e-15;
+
+/// Refinement aims at the first backward error, and reports a failure above the second.
+constexpr double kRefinedError = 1e-15;
+constexpr double kAcceptableError = 1e-11;
+
+/// A Krylov iteration besides the preconditioner: for each stored entry, and for each row.
+constexpr double kProductPerEntry = 0.6;
+constexpr double kKrylovPerRow = 3;
+
+/// An apply: for each byte that it streams, and for each entry of the matrix in the incomplete factor.
+constexpr double kApplyPerByte = 0.04;
+constexpr double kIncompletePerEntry = 0.9;
+
+/// A factorization on an old plan: for each entry of the factor, and for each flop in double.
+constexpr double kFactorPerEntry = 6;
+constexpr double kFactorPerFlop = 0.04;
+
+/// Before a factor exists. A surface's has at least this many entries for each of the matrix, and a compressed volume's
+/// about this many. It takes this long for each entry that the exact factor would have.
+constexpr double kSurfaceFill = 6;
+constexpr double kCompressedFill = 20;
+constexpr double kFactorPerExactEntry = 7;
+
+/// A first setup, which knows nothing of the solve, starts on the incomplete rung up to this Gershgorin radius. There
+/// it gains a digit in two iterations.
+constexpr double kEasyRadius = 0.9;
+
+/// The incomplete factor misses this share of the diagonal on smooth vectors: 0.15 for five points, and 0.18 for seven.
+constexpr double kIncompleteDefect = 0.17;
+
+/// An incomplete factor is kept up to this spread. Its own is larger, and it costs two iterations.
+constexpr double kIncompleteSpread = 1.25;
+
+/// Whoever solves once is expected to solve this often.
+constexpr double kLeastSolves = 3;
+
+/// Under a drifting matrix a factor lasts until about the first spread, and sees the second on average.
+constexpr double kLifetimeSpread = 3;
+constexpr double kMeanSpread = 1.5;
+
+/// Beyond this spread, the preconditioned residual no longer tells the error to within a digit.
+constexpr double kLargestSpread = 16;
+
+}  // namespace phif::tuning

@@ -1,0 +1,34 @@
+// The cheapest rung: incomplete LU that changes only the diagonal, on each rank's own block.
+#pragma once
+
+#include "sparse/matrix.hpp"
+
+namespace phif {
+
+/// F = (D + L) inv(D) (D + U), where L and U are the matrix's own triangles and D gives F the matrix's diagonal. It
+/// exists, and is stable, for a dominant diagonal. Nothing here is collective.
+class Incomplete {
+ public:
+  /// The pattern is symmetric.
+  explicit Incomplete(const Pattern &pattern);
+  void factor(const Matrix &matrix);
+
+  /// out = inv(F) in for the lower side, and inv(F)^T in for the upper. `out` may be `in`.
+  void solve(const double *in, double *out, Side first) const;
+
+  Offset entries() const { return static_cast<Offset>(triangles_.lower.values.size()) * 2 + count(inverse_diagonal_); }
+  Offset bytes() const;
+
+ private:
+  /// inv(D) L or inv(D) U. A row ends with the entry next to the diagonal, whose unknown is the last to be known.
+  struct Triangle {
+    Array<Offset> starts;
+    Array<Index> columns;
+    Array<float> values;
+  };
+
+  BySide<Triangle> triangles_;
+  Array<double> inverse_diagonal_;
+};
+
+}  // namespace phif

@@ -1,0 +1,70 @@
+#include "sparse/reader.hpp"
+
+namespace phif {
+
+Reader::Reader(const StoredRows &stored, const Pattern &pattern, List<Entry> &border)
+    : stored_(stored),
+      pattern_(pattern),
+      border_(border),
+      fits_(stored.rows == pattern.rows() && stored.first_row == pattern.layout.first()) {
+  for (Index k = 0; k < stored.n_ghosts; ++k) ghost_vertices_.push_back(pattern.ghost_vertex(stored.ghosts[k]));
+  for (Entry &entry : border) entry.value = 0;
+}
+
+bool Reader::is_laid_out_alike(Index first, Index end) const {
+  const StoredRows::Part &owned = stored_.owned;
+  const Offset shift = owned.starts[first] - pattern_.starts[first];
+  if (owned.starts[end] - pattern_.starts[end] != shift) return false;
+  if (stored_.n_ghosts > 0 && stored_.ghostly.starts[end] != stored_.ghostly.starts[first]) return false;
+  bool alike = true;
+  for (Index row = first; row < end; ++row) alike &= owned.starts[row] - pattern_.starts[row] == shift;
+  const auto from = pattern_.columns.begin() + pattern_.starts[first];
+  const auto to = pattern_.columns.begin() + pattern_.starts[end];
+  if (const Index *columns = owned.columns.narrow())
+    return alike && std::equal(from, to, columns + owned.starts[first]);
+  for (Offset e = pattern_.starts[first]; e < pattern_.starts[end]; ++e)
+    alike &= owned.columns[e + shift] == pattern_.columns[e];
+  return alike;
+}
+
+/// For a nonzero that is not the next in the pattern.
+void Reader::place(Index row, Index vertex, double value, double *row_values) {
+  if (const Offset e = pattern_.find(row, vertex); e >= 0) {
+    row_values[e - pattern_.starts[row]] += value;
+    return;
+  }
+  const auto size = static_cast<Offset>(border_.size());
+  while (next_in_border_ < size && border_[next_in_border_].row < row) ++next_in_border_;
+  for (Offset k = next_in_border_; k < size && border_[k].row == row; ++k) {
+    if (border_[k].vertex != vertex) continue;
+    border_[k].value += value;
+    return;
+  }
+  fits_ = false;
+}
+
+const double *Reader::read(Index first, Index end, double *room) {
+  if (is_laid_out_alike(first, end)) return stored_.owned.values + stored_.owned.starts[first];
+  std::fill_n(room, pattern_.starts[end] - pattern_.starts[first], 0.0);
+  const Index rows = stored_.rows;
+  for (Index row = first; row < end; ++row) {
+    double *values = room + (pattern_.starts[row] - pattern_.starts[first]);
+    const Index *columns = pattern_.columns.data() + pattern_.starts[row];
+    const Index degree = pattern_.degree(row);
+    Index next = 0;
+    stored_.for_entries(row, [&](Index column, double value) {
+      const Index vertex = column < rows                            ? column
+                           : column - rows < count(ghost_vertices_) ? ghost_vertices_[column - rows]
+                                                                    : -1;
+      while (next < degree && columns[next] < vertex) ++next;
+      if (next < degree && columns[next] == vertex) {
+        values[next++] += value;
+      } else if (value != 0) {
+        place(row, vertex, value, values);
+      }
+    });
+  }
+  return room;
+}
+
+}  // namespace phif

@@ -1,0 +1,26 @@
+// The constants of reading and judging a matrix, each with the measurement or the reason behind it.
+#pragma once
+
+#include "base/types.hpp"
+
+namespace phif::tuning {
+
+/// So few rows stay in the first-level cache, and most such runs miss the boundary of a grid.
+constexpr Index kRowsAtOnce = 32;
+
+/// In the comparison of two matrices, a coupling counts as at least this share of its row.
+constexpr double kLeastCoupling = 0.02;
+
+/// Assembly leaves this much asymmetry, relative to the diagonal.
+constexpr double kRoundOffAsymmetry = 1e-10;
+
+/// Advection is symmetric under row weights that grow exponentially downstream, but the factor is then accurate only in
+/// a norm that ignores most of the domain. Past the first range LU is better, and past the second the symmetric part.
+constexpr double kWeightsBeforeLu = 1e8;
+constexpr double kWeightsBeforeSymmetricPart = 1e12;
+
+/// A row cancels on a null vector to this share of its size: if PHIF guessed the vector, and if the user declared it.
+constexpr double kGuessedNull = 1e-14;
+constexpr double kDeclaredNull = 1e-6;
+
+}  // namespace phif::tuning
