@@ -86,9 +86,9 @@ TEST_P(Files, AreReadByTheirContents) {
 }
 
 TEST_P(Files, ComeFromNumPyInAnyOrderAndType) {
-  std::vector<std::int16_t> by_columns;
+  std::vector<std::int16_t> by_columns(points);
   Vector expected(points);
-  for (int k = 0; k < points; ++k) by_columns.push_back(static_cast<std::int16_t>(k - 50));
+  for (int k = 0; k < points; ++k) by_columns[k] = static_cast<std::int16_t>(k - 50);
   for (int k = 0; k < points; ++k) expected[k] = by_columns[k % 12 * 9 + k / 12];
   write("i.npy", npy("{'descr': '<i2', 'fortran_order': True, 'shape': (9, 12), }", raw(by_columns)));
   write("f.npy", npy("{'descr': '<f4', 'fortran_order': False, 'shape': (9, 12), }", raw(counting<float>())));
