@@ -8,12 +8,11 @@ using namespace examples;
 constexpr char help[] = R"(Heat flow with a coefficient that changes in time: u_t = div(a(x, t) grad u) + 1, from u = 0.
 
 A conducting inclusion circles the centre while the whole medium warms: a = (1 + t) contrast^inside(x, t).
-Every step has a new matrix. CG always solves with that matrix, so -pc_phif_refactor_tol trades factorizations for
-iterations and leaves the solution as it is.
+Every step has a new matrix. PHIF keeps an older factor while the extra iterations cost less than a new one. CG always
+solves with the new matrix, so the solution is the same. -pc_phif_refactor_tol 0 factors every matrix.
 
   phif-moving-inclusion -dim 3 -n 47
-  phif-moving-inclusion -dim 3 -n 47 -pc_phif_refactor_tol 0.3
-  phif-moving-inclusion -contrast 1 -pc_phif_refactor_tol 0.1
+  phif-moving-inclusion -dim 3 -n 47 -pc_phif_refactor_tol 0
 
 )";
 

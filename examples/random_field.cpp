@@ -41,10 +41,7 @@ PetscErrorCode draw() {
   PetscCall(create_solver(grid, A, ksp));
   PetscCall(find_phif(ksp, pc));
   REQUIRE(pc, "this program needs -pc_type phif");
-  // No iteration corrects a sample, so the factor must be accurate, which the defaults for CG in 3D are not.
-  PetscReal tolerance, log_determinant;
-  PetscCall(PCPHIFGetTolerance(pc, &tolerance));
-  if (tolerance == PETSC_DECIDE) PetscCall(PCPHIFSetTolerance(pc, 1e-3));
+  PetscReal log_determinant;
   PetscCall(PCPHIFGetLogDeterminant(pc, &log_determinant));
 
   PetscReal variance = 0, energy = 0;

@@ -42,7 +42,9 @@ TEST_F(Extensions, KeepingTheFactorLeavesTheSolutionAsItIs) {
   const std::string command = "phif-moving-inclusion -n 63 -steps 20 -speed 0.02 -save_solution u.dat ";
   run(command + "-ksp_type preonly -pc_type lu");
   const Vector direct = load("u.dat");
-  EXPECT_EQ(run(command)["factorizations"], 20);
+  EXPECT_EQ(run(command + "-pc_phif_refactor_tol 0")["factorizations"], 20);
+  EXPECT_LT(relative_error(load("u.dat"), direct), 1e-10);
+  EXPECT_LT(run(command)["factorizations"], 20);
   EXPECT_LT(relative_error(load("u.dat"), direct), 1e-10);
 
   const Output kept = run(command + "-pc_phif_refactor_tol 0.15", 2);

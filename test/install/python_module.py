@@ -45,8 +45,15 @@ class ModuleTest(unittest.TestCase):
             self.pc.setUp()
         self.assertEqual(phif.setup_counts(self.pc), phif.SetUpCounts(factorizations=2, reuses=1))
 
+    def test_indefinite(self) -> None:
+        self.A.shift(-2.5)
+        self.assertAlmostEqual(phif.log_determinant(self.pc), np.linalg.slogdet(DENSE - 2.5 * np.eye(N))[1], places=6)
+
     def test_breakdown(self) -> None:
         self.A.shift(-2.5)
+        self.pc.setOptionsPrefix("definite_")
+        PETSc.Options()["definite_pc_phif_factorization"] = "cholesky"
+        self.pc.setFromOptions()
         with self.assertRaises(PETSc.Error):
             phif.log_determinant(self.pc)
         self.assertIn("not positive definite", phif.failure_message(self.pc))
