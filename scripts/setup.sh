@@ -40,6 +40,7 @@ survey() {
       local version
       version=$(petsc_config --modversion)
       want "PETSc's tutorials" "libpetsc${version%.*}-dev-examples" have_package "libpetsc${version%.*}-dev-examples"
+      want SLEPc libslepc-real-dev have_package libslepc-real-dev
       want petsc4py python3-petsc4py have_package python3-petsc4py
     fi
   fi

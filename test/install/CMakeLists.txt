@@ -46,7 +46,7 @@ add_installed_test(exports
   COMMAND ${here}/exports.sh ${libdir}/libphif.so ${prefix}/${CMAKE_INSTALL_INCLUDEDIR}/petscpcphif.h)
 add_installed_test(python_module RANKS 2
   COMMAND ${PROJECT_SOURCE_DIR}/scripts/python-with.sh petsc4py ${here}/python_module.py)
-foreach(case parabolic c cxx fortran numpy scipy fenicsx)
+foreach(case parabolic c cxx fortran numpy scipy slepc fenicsx)
   add_installed_test(embed_${case} COMMAND ${here}/embed.sh ${case} ${prefix} ${libdir}
                      ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 ${MPIEXEC_PREFLAGS})
 endforeach()

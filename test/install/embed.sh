@@ -50,7 +50,7 @@ case $1 in
     expect_output "tolerance 0.000125"
     "$python" -c 'import scipy.sparse as s, python.compare_on_matrix as example
 s.save_npz("drift.npz", example.laplacian(60) + s.diags([-5.0, 5.0], [-1, 0], shape=(3600, 3600)))'
-    expect_success "$python" python/compare_on_matrix.py drift.npz
+    expect_solve 1e-8 "$python" python/compare_on_matrix.py drift.npz
     expect_output "ilu setup"
     { printf '\xef\xbb\xbf' && sed 's/$/\r/' a.mtx; } | gzip >WINDOWS.MTX.GZ
     expect_solve 1e-8 "$python" python/compare_on_matrix.py WINDOWS.MTX.GZ
@@ -63,6 +63,15 @@ s.save_npz("drift.npz", example.laplacian(60) + s.diags([-5.0, 5.0], [-1, 0], sh
     expect_one_line "NaN or infinite" "$python" python/compare_on_matrix.py nan.mtx
     expect_one_line "No such file" "$python" python/compare_on_matrix.py none.mtx
     expect_one_line "bad option" "$python" python/compare_on_matrix.py a.mtx -pc_phif_tol tight
+    ;;
+  slepc)
+    pkg-config --exists SLEPc || exit 77
+    [[ $(pkg-config --variable=prefix PETSc) == "$(pkg-config --variable=petsc_prefix phif)" ]] || exit 77
+    read -ra recipe < <(grep '^| SLEPc' "$source_dir/docs/embedding.md" | cut -d '`' -f 2)
+    expect_success make -C slepc
+    expect_solve 1e-10 "${launcher[@]}" slepc/eigenvalues -n 29 -dll_append "$plugin" "${recipe[@]}" -eps_view
+    expect_output "perform factorization: phif"
+    expect_output "$(awk 'BEGIN { printf "%.9f", 12 * sin(atan2(0, -1) / 60) ^ 2 - 0.5e-9 }')"  # the least, truncated
     ;;
   fenicsx)
     python_with petsc4py,dolfinx,scipy
