@@ -14,6 +14,7 @@ namespace {
 
 struct Goal {
   double largest_leaf;
+  Index least_vertices;  // of a leaf that is cut
   int most_cuts;
   Balance balance;
 };
@@ -21,12 +22,11 @@ struct Goal {
 /// The work on one graph of the hierarchy.
 class Stage {
  public:
-  Stage(const Graph &graph, Dissection &tree, const Goal &goal, Index least_vertices)
+  Stage(const Graph &graph, Dissection &tree, const Goal &goal)
       : graph_(graph),
         cells_(tree.cells),
         cell_of_(tree.cell_of),
         goal_(goal),
-        least_vertices_(least_vertices),
         part_of_(cells_.size(), kOutside),
         refinement_(graph, cell_of_, part_of_),
         seen_(graph.size(), 0) {}
@@ -170,7 +170,7 @@ class Stage {
   }
 
   void cut_leaf(Index c, List<Index> vertices, Offset weight) {
-    if (count(vertices) < least_vertices_ || static_cast<double>(weight) <= goal_.largest_leaf) return;
+    if (count(vertices) < goal_.least_vertices || static_cast<double>(weight) <= goal_.largest_leaf) return;
     if (cells_[c].depth == goal_.most_cuts) return;
     const Index child = cells_[c].first_child = count(cells_);
     cells_.resize(child + 2, {0, cells_[c].depth + 1});
@@ -192,37 +192,34 @@ class Stage {
   List<Dissection::Cell> &cells_;
   Array<Index> &cell_of_;
   const Goal &goal_;
-  const Index least_vertices_;  // of a leaf that is cut on this graph
   List<Part> part_of_;          // by cell, for the cut at hand
   Refinement refinement_;
   Array<char> seen_;
   List<Index> order_;
 };
 
-/// The tree of the next coarser graph, on the vertices of this one.
-Dissection inherit(const Graph &graph, const Goal &goal);
-
-Dissection dissect_level(const Graph &graph, const Goal &goal, Index least_vertices) {
-  Dissection tree = inherit(graph, goal);
-  Stage stage(graph, tree, goal, least_vertices);
+/// Dissects the next coarser graph, with the goal `coarse`, and then refines and extends that tree on this one.
+Dissection dissect_stage(const Graph &graph, const Goal &goal, const Goal &coarse) {
+  Dissection tree;
+  VertexMap map = graph.size() > 2 * kLeastCutVertices ? aggregate(graph) : VertexMap{};
+  if (map.size > 0 && map.size < kLeastShrinking * graph.size()) {
+    tree = dissect_stage(contract(graph, map), coarse, coarse);
+    for (Index &vertex : map.image) vertex = tree.cell_of[vertex];
+    tree.cell_of = std::move(map.image);
+  } else {
+    tree = {List<Dissection::Cell>(1), Array<Index>(graph.size(), 0)};
+  }
+  Stage stage(graph, tree, goal);
   stage.refine_cuts();
   stage.cut_leaves();
-  return tree;
-}
-
-Dissection inherit(const Graph &graph, const Goal &goal) {
-  VertexMap map = graph.size() > 2 * kLeastCutVertices ? aggregate(graph) : VertexMap{};
-  if (map.size == 0 || map.size > 0.8 * graph.size()) return {List<Dissection::Cell>(1), Array<Index>(graph.size(), 0)};
-  Dissection tree = dissect_level(contract(graph, map), goal, kLeastCutVertices);
-  for (Index &vertex : map.image) vertex = tree.cell_of[vertex];
-  tree.cell_of = std::move(map.image);
   return tree;
 }
 
 }  // namespace
 
 Dissection dissect(const Graph &graph, double largest_leaf, int most_cuts, Balance balance) {
-  return dissect_level(graph, {largest_leaf, most_cuts, balance}, 2);
+  return dissect_stage(graph, {largest_leaf, 2, most_cuts, balance},
+                       {kCoarseLeaf * largest_leaf, kLeastCutVertices, most_cuts, balance});
 }
 
 }  // namespace phif

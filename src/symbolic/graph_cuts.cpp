@@ -101,7 +101,7 @@ LocalCuts assign_leaves(const Pattern &pattern, const RowGraph &rows, const Diss
 LocalCuts cut_graph(const Pattern &pattern, const List<char> &is_hub, double leaf_unknowns) {
   if (pattern.rows() == 0) return {};
   const RowGraph rows = make_row_graph(pattern, is_hub);
-  const Dissection tree = dissect(rows.graph, std::sqrt(2.0) * leaf_unknowns, kMostCuts, {0.5, kCellStiffness});
+  const Dissection tree = dissect(rows.graph, 2 * leaf_unknowns, kMostCuts, {0.5, kCellStiffness});
 
   const auto hubs = static_cast<Index>(std::count(is_hub.begin(), is_hub.begin() + pattern.rows(), 1));
   const CutSizes sizes = measure_cuts(pattern, rows, tree, hubs);

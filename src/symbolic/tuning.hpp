@@ -25,12 +25,16 @@ constexpr Index kMostComponents = 32;
 constexpr double kFineAggregate = 8;
 constexpr double kCoarseAggregate = 2;
 constexpr double kFineWeight = 4;
+constexpr double kLeastShrinking = 0.8;  // coarsening ends if it keeps more of the vertices
 
 // A leaf is cut on the coarsest graph on which it has this many vertices; from 32 to 150 the flops stay within 3%.
 // It gets a try for every kRowsPerTry rows in a vertex. A single try gives 10% more flops in 2D.
-constexpr Index kLeastCutVertices = 40;
+constexpr Index kLeastCutVertices = 32;
 constexpr Index kRowsPerTry = 32;
 constexpr Index kMostTries = 8;
+
+// Leaves grow as their separators are thinned, so on the coarse graphs they are cut from this share of their largest weight.
+constexpr double kCoarseLeaf = 0.6;
 
 // Halves of 60 and 40% make a separator count 4% more per unit of stiffness. From 2 to 6 the flops stay within 2%.
 constexpr double kCellStiffness = 4;
