@@ -19,6 +19,7 @@ struct LevelStatistics {
   double face_unknowns = 0;
   double kept_unknowns = 0;
   double bytes = 0;
+  double flops = 0;
 };
 
 /// The logarithm of a long product of positive numbers, without a logarithm for each.

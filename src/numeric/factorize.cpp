@@ -17,6 +17,7 @@ bool run_levels(Context &context, const Matrix &matrix, const Scales &scales, Tr
     const double before = context.algebra.flops();
     step();
     trace.count_flops(context.algebra.flops() - before);
+    context.statistics().flops += context.algebra.flops() - before;
   };
   ActiveMatrix<T> active(context.pool, context.sides, context.plan.groups);
   for (context.level = 0; context.level < count(context.levels); ++context.level) {
@@ -37,6 +38,14 @@ bool run_levels(Context &context, const Matrix &matrix, const Scales &scales, Tr
   return true;
 }
 
+/// Collective.
+double critical_path(const Context &context, double LevelStatistics::*measure) {
+  std::vector<double> most;
+  for (const LevelStatistics &level : context.levels) most.push_back(level.*measure);
+  context.comm().max(most.data(), count(most));
+  return std::accumulate(most.begin(), most.end(), 0.0);
+}
+
 }  // namespace
 
 Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &scales, const Settings &settings,
@@ -51,12 +60,14 @@ Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &sc
   if (!run(context, matrix, scales, trace)) return {std::nullopt, std::move(context.deferred_rows), {}};
 
   context.factor.log_determinant = -2 * context.determinant_of_g.logarithm();
+  const double critical_flops = critical_path(context, &LevelStatistics::flops);
+  const double critical_bytes = critical_path(context, &LevelStatistics::bytes);
   constexpr int kCounts = sizeof(LevelStatistics) / sizeof(double);
   comm.sum(reinterpret_cast<double *>(context.levels.data()), kCounts * count(context.levels));
   return {std::move(context.factor),
           {},
           {std::move(context.levels), comm.sum(context.pinned_pivots), comm.min(context.least_pivot),
-           comm.sum(context.algebra.flops())}};
+           comm.sum(context.algebra.flops()), critical_flops, critical_bytes}};
 }
 
 }  // namespace phif

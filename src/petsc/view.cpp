@@ -33,6 +33,7 @@ void describe_settings(const Solver &solver, Lines &lines) {
     lines.push_back(format("the defaults passed their check in %d iterations", report.trial_iterations));
   lines.push_back(format("%s, leaves of about %d unknowns, %s kernels", inverse.plan().method,
                          inverse.plan().leaf_unknowns, inverse.sweeper().factor().kernels->name));
+  if (inverse.moves_rows()) lines.emplace_back("the rows are moved to other ranks, since too many bordered another");
   lines.push_back(format("compresses %s of %d or more unknowns, from level %d",
                          settings.edges ? "faces and edges" : "faces", settings.min_face, settings.skip_levels));
 }
@@ -62,6 +63,15 @@ void describe_levels(const Solver &solver, Lines &lines) {
     put_off += level.put_off;
   }
   if (put_off > 0) lines.push_back(format("a pivot was put off to the next level %.0f times", put_off));
+}
+
+void describe_critical_path(const Solver &solver, Lines &lines) {
+  const Findings &findings = solver.inverse().findings();
+  const double ranks = solver.system().pattern().comm().size();
+  if (solver.is_incomplete() || ranks == 1) return;
+  lines.push_back(format("critical path: %.3g setup flops (mean per rank %.3g), %.0f factor bytes (mean %.0f)",
+                         findings.critical_flops, findings.flops / ranks, findings.critical_bytes,
+                         solver.report().factor_bytes.total / ranks));
 }
 
 void describe_costs(const Keeper &keeper, Lines &lines) {
@@ -99,6 +109,7 @@ Lines describe(const Engine &engine) {
     for (const auto &[topic, text] : engine.notes()) lines.push_back(text);
     if (!solver.is_incomplete()) describe_levels(solver, lines);
     describe_costs(engine.keeper(), lines);
+    describe_critical_path(solver, lines);
   } else {
     describe_options(engine.options, lines);
     lines.push_back(engine.failure() == nullptr ? "not yet set up" : "setup failed: " + engine.failure()->message);

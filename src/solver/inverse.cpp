@@ -15,6 +15,15 @@ Matrix with_lowered_diagonal(Matrix matrix) {
   return matrix;
 }
 
+/// Calls act(from, to) on vectors in the rows of the plan.
+template <class Act>
+void in_moved_rows(std::optional<Redistribution> &moves, MatrixView<const double> in, MatrixView<double> out, Act act) {
+  if (!moves) return act(in, out);
+  const MatrixView<double> moved = moves->load(in);
+  act({moved.data, moved.rows, moved.cols, moved.stride}, moved);
+  moves->unload(out);
+}
+
 }  // namespace
 
 double random_entry(Global row) {
@@ -28,7 +37,15 @@ void Inverse::analyze(std::shared_ptr<const Pattern> pattern, const Geometry &ge
   drop_plan();
   const Communicator comm = pattern->comm();
   std::optional<Plan> plan;
-  comm.together([&] { plan = make_plan(std::move(pattern), geometry, leaf_size); });
+  std::optional<Redistribution> moves;
+  comm.together([&] {
+    if (const auto destinations = geometry.is_grid() ? std::nullopt : cut_between_ranks(*pattern)) {
+      trace_.note("moves the rows to other ranks: too many of them border another");
+      pattern = moves.emplace(pattern, *destinations).moved();
+    }
+    plan = make_plan(std::move(pattern), geometry, leaf_size);
+  });
+  moves_ = std::move(moves);
   plan_ = std::move(plan);
 }
 
@@ -36,12 +53,23 @@ void Inverse::drop_plan() {
   drop_factor();
   release();
   plan_.reset();
+  moves_.reset();
   scales_ = {};
   needs_double_ = was_singular_ = false;
 }
 
 void Inverse::factor(const Matrix &matrix, const Settings &settings) {
   drop_factor();
+  if (!moves_) return factor_in_place(matrix, settings);
+  try {
+    given().comm().together([&] { factor_in_place(moves_->move(matrix), settings); });
+  } catch (Failure &failure) {
+    if (failure.row >= 0) failure.row = moves_->given_row(failure.row);
+    throw;
+  }
+}
+
+void Inverse::factor_in_place(const Matrix &matrix, const Settings &settings) {
   scales_ = equilibrate(matrix);
   settings_ = settings;
   settings_.singular = was_singular_;
@@ -109,7 +137,7 @@ bool Inverse::is_singular() {
   for (double &weight : weights) weight = 1 / weight;
   const Gcr measure(plan_->pattern->comm(), weights);
   Array<double> x(weights.size());
-  for (Index row = 0; row < count(x); ++row) x[row] = random_entry(plan_->pattern->global(row)) * equations[row];
+  for (Index row = 0; row < count(x); ++row) x[row] = random_entry(given().global(row)) * equations[row];
   solve(x, x);
   const double before = measure.norm(x);
   for (Index row = 0; row < count(x); ++row) x[row] *= weights[row] * equations[row];
@@ -117,38 +145,50 @@ bool Inverse::is_singular() {
   return !(measure.norm(x) * tuning::kNullEigenvalue < before);
 }
 
-Array<double> Inverse::units(Side side) const {
+Array<double> Inverse::units(Side side) {
   const Array<std::uint16_t> &bits = scales_[sweeper_->factor().sides.stored(side)];
   Array<double> result(plan_->pattern->rows());
   for (Index row = 0; row < count(result); ++row) {
     result[row] = side == Side::lower ? 1 / from_scale_bits(bits[row]) : from_scale_bits(bits[row]);
   }
-  return result;
+  return moves_ ? moves_->move_back(result) : result;
 }
 
 void Inverse::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
-  if (in.cols > 1)
-    plan_->pattern->comm().together([&] { sweeper_->reserve(std::min(in.cols, Sweeper::kMostVectors)); });
+  if (in.cols > 1) {
+    given().comm().together([&] {
+      sweeper_->reserve(std::min(in.cols, Sweeper::kMostVectors));
+      if (moves_) moves_->reserve(std::min(in.cols, Sweeper::kMostVectors));
+    });
+  }
+  const auto sweep = [&](MatrixView<const double> from, MatrixView<double> to) { sweeper_->solve(from, to, first); };
   for (Index v = 0; v < in.cols; v += Sweeper::kMostVectors) {
     const Index width = std::min(Sweeper::kMostVectors, in.cols - v);
-    sweeper_->solve(in.col_range(v, width), out.col_range(v, width), first);
+    in_moved_rows(moves_, in.col_range(v, width), out.col_range(v, width), sweep);
   }
 }
 
 void Inverse::solve(const Array<double> &in, Array<double> &out) {
-  const Index rows = plan_->pattern->rows();
-  plan_->pattern->comm().check();
+  const Index rows = given().rows();
+  given().comm().check();
   solve({in.data(), rows, 1, rows}, {out.data(), rows, 1, rows});
 }
 
 void Inverse::apply_half(Direction direction, const double *in, double *out) {
+  const Index rows = given().rows();
   sweeper_->prepare_halves();
-  sweeper_->apply_half(direction, in, out);
+  in_moved_rows(moves_, {in, rows, 1, rows}, {out, rows, 1, rows},
+                [&](MatrixView<const double> from, MatrixView<double> to) {
+                  sweeper_->apply_half(direction, from.data, to.data);
+                });
 }
 
 void Inverse::elimination_steps(double *out) {
+  Array<double> steps(plan_->pattern->rows());
   sweeper_->prepare_halves();
-  sweeper_->elimination_steps(out);
+  sweeper_->elimination_steps(steps.data());
+  if (moves_) steps = moves_->move_back(steps);
+  std::copy(steps.begin(), steps.end(), out);
 }
 
 }  // namespace phif

@@ -3,10 +3,13 @@
 
 #include "factor/sweeper.hpp"
 #include "numeric/factorize.hpp"
+#include "symbolic/redistribution.hpp"
 
 namespace phif {
 
 /// All operations are collective, unless they only read. Vectors are by local row, and an output may be its own input.
+/// Where the rows are badly shared out, the plan and the factor are those of a redistributed matrix. Callers do not see
+/// that.
 class Inverse {
  public:
   explicit Inverse(Trace &trace) : trace_(trace) {}
@@ -14,8 +17,8 @@ class Inverse {
   bool has_plan() const { return plan_.has_value(); }
   void analyze(std::shared_ptr<const Pattern> pattern, const Geometry &geometry, std::optional<int> leaf_size);
 
-  /// The matrix has the plan's pattern. Starts again where a pivot calls for it: in double, with pivoting, or as a
-  /// singular matrix. Throws Failure if that does not help.
+  /// The matrix has the pattern that was analyzed. Starts again where a pivot calls for it: in double, with pivoting,
+  /// or as a singular matrix. Throws Failure if that does not help.
   void factor(const Matrix &matrix, const Settings &settings);
 
   /// These are not collective. The factor's memory waits for the next one, until release() frees what is unused.
@@ -31,19 +34,23 @@ class Inverse {
 
   /// The size of an equation on the lower side, and of an unknown on the upper, as the inverse of its scale and as its
   /// scale.
-  Array<double> units(Side side) const;
+  Array<double> units(Side side);
 
+  bool moves_rows() const { return moves_.has_value(); }
   const Plan &plan() const { return *plan_; }
   const Sweeper &sweeper() const { return *sweeper_; }
   const Settings &settings() const { return settings_; }
   const Findings &findings() const { return findings_; }
 
  private:
+  const Pattern &given() const { return moves_ ? moves_->given() : *plan_->pattern; }
+  void factor_in_place(const Matrix &matrix, const Settings &settings);
   bool attempt(const Matrix &matrix, int &deferrals);
   void defer(List<Index> rows, int round);
   bool is_singular();
 
   Trace &trace_;
+  std::optional<Redistribution> moves_;
   std::optional<Plan> plan_;
   bool needs_double_ = false;  // remembered while the plan lasts
   bool was_singular_ = false;

@@ -78,6 +78,7 @@ Array<Index> set_columns(Pattern &pattern, const Array<Global> &columns) {
 Redistribution::Redistribution(std::shared_ptr<const Pattern> given, const Destinations &destinations)
     : given_(std::move(given)), rows_(route_rows(given_->comm(), destinations)) {
   move_pattern();
+  reserve(1);
 }
 
 void Redistribution::move_pattern() {
@@ -142,10 +143,31 @@ Matrix Redistribution::move(const Matrix &matrix) const {
   return result;
 }
 
-void Redistribution::move(Direction direction, MatrixView<const double> from, MatrixView<double> to) {
-  rows_.begin(direction, from);
-  for (Index v = 0; v < to.cols; ++v) std::fill_n(to.col_range(v, 1).data, to.rows, 0.0);
-  rows_.end(direction, to);
+void Redistribution::reserve(Index vectors) {
+  rows_.reserve(vectors);
+  room_.resize(std::max(room_.size(), static_cast<std::size_t>(moved_->rows()) * vectors));
+}
+
+MatrixView<double> Redistribution::load(MatrixView<const double> x) {
+  const MatrixView<double> room{room_.data(), moved_->rows(), x.cols, moved_->rows()};
+  rows_.begin(Direction::forward, x);
+  std::fill_n(room.data, room.stride * room.cols, 0.0);
+  rows_.end(Direction::forward, room);
+  return room;
+}
+
+void Redistribution::unload(MatrixView<double> x) {
+  rows_.begin(Direction::backward, {room_.data(), moved_->rows(), x.cols, moved_->rows()});
+  for (Index v = 0; v < x.cols; ++v) std::fill_n(x.col_range(v, 1).data, x.rows, 0.0);
+  rows_.end(Direction::backward, x);
+}
+
+Array<double> Redistribution::move_back(const Array<double> &x) {
+  Array<double> result(given_->rows());
+  std::copy(x.begin(), x.end(), room_.begin());
+  given_->comm().check();
+  unload({result.data(), count(result), 1, count(result)});
+  return result;
 }
 
 Global Redistribution::given_row(Global row) const {

@@ -16,9 +16,14 @@ class Redistribution {
   /// The matrix must have the given pattern.
   Matrix move(const Matrix &matrix) const;
 
-  /// Forward, to = P from; backward, to = P^T from. Allocates nothing. A single column has room from the start.
-  void move(Direction direction, MatrixView<const double> from, MatrixView<double> to);
-  void reserve(Index vectors) { rows_.reserve(vectors); }
+  /// Makes room for this many vectors at once; there is room for one from the start. Not collective.
+  void reserve(Index vectors);
+  /// load() returns P x, in that room, and unload() gives P^T times what the room then holds. They allocate nothing.
+  MatrixView<double> load(MatrixView<const double> x);
+  void unload(MatrixView<double> x);
+
+  /// P^T x.
+  Array<double> move_back(const Array<double> &x);
 
   /// The given number of a moved row, which is the same on all ranks.
   Global given_row(Global row) const;
@@ -31,6 +36,7 @@ class Redistribution {
   Transfer rows_;  // from the given rows to the moved ones
   std::shared_ptr<const Pattern> moved_;
   Array<Index> places_;  // by moved entry: its place in its given row
+  Array<double> room_;
 };
 
 }  // namespace phif

@@ -143,3 +143,21 @@ TEST(Ranks, TheHostsOwnMessagesAreLeftAlone) {
   MPI_Wait(&request, MPI_STATUS_IGNORE);
   EXPECT_EQ(received, sent);
 }
+
+TEST(Ranks, TheCriticalPathLiesBetweenTheMeanAndTheTotal) {
+  const System system(diffusion({20, 20, 20}));
+  Solver solver(system, kExact);
+  const Logged before = logged("PCPHIFFactor");
+  solver.set_up();
+  const double flops = (logged("PCPHIFFactor") - before).flops, bytes = solver.get(PCPHIFGetFactorBytes);
+  const std::string view = solver.view();
+  const std::size_t line = view.find("critical path: ");
+  ASSERT_EQ(line != std::string::npos, size_of() > 1);
+  if (size_of() == 1) return;
+  const double critical_flops = std::stod(view.substr(line + 15));
+  const double critical_bytes = std::stod(view.substr(view.find("), ", line) + 3));
+  EXPECT_GT(critical_flops, flops / size_of());
+  EXPECT_LT(critical_flops, 0.9 * flops);
+  EXPECT_GT(critical_bytes, bytes / size_of());
+  EXPECT_LT(critical_bytes, 0.9 * bytes);
+}
