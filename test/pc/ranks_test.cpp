@@ -122,7 +122,7 @@ TEST(Ranks, AFailureOnAnyOneRankReachesAll) {
   const Problem sound = diffusion({24, 24});
   System system(sound);
   for (const int row : {0, 21, 300, 573}) {
-    Solver solver(system, kSmallCells + " -ksp_type preonly");
+    Solver solver(system, kSmallCells + kPreonly + kCholesky);
     Problem flawed = sound;
     flawed.rows[row][row + 1] = flawed.rows[row + 1][row] = row % 2 == 0 ? std::nan("") : -100;
     system.assemble(flawed);
