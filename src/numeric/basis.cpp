@@ -16,6 +16,7 @@ void count_rows(const std::vector<double> &squares, const Settings &settings, Ba
         std::find_if(squares.rbegin(), squares.rend(), [&](double s) { return s > threshold * threshold; });
     return static_cast<Index>(squares.rend() - last);
   };
+  basis.largest = std::sqrt(squares.front());
   basis.kept = above(settings.tolerance);
   basis.corrected = above(settings.accuracy()) - basis.kept;
 }
@@ -24,7 +25,7 @@ Basis from_gram(MatrixView<double> gram, const Settings &settings) {
   const Index n = gram.rows;
   std::vector<double> squares = lapack::eigenvectors(gram);
   std::reverse(squares.begin(), squares.end());
-  Basis basis{Square(n), 0, 0, {}, Square()};
+  Basis basis{Square(n), 0, 0, 0, {}, Square()};
   for (Index j = 0; j < n; ++j) copy(gram.col_range(n - 1 - j, 1), basis.q.view().col_range(j, 1));
   count_rows(squares, settings, basis);
   return basis;
@@ -33,7 +34,7 @@ Basis from_gram(MatrixView<double> gram, const Settings &settings) {
 /// W = R^T V with orthonormal rows V, so pivoted QR of R^T reveals the range of W.
 Basis from_triangle(MatrixView<double> r, const Settings &settings) {
   const Index n = r.rows;
-  Basis basis{Square(n), 0, 0, {}, Square()};
+  Basis basis{Square(n), 0, 0, 0, {}, Square()};
   const MatrixView<double> q = basis.q.view();
   copy_transposed(r, q);
   std::vector<Index> order;
@@ -51,8 +52,9 @@ Basis from_triangle(MatrixView<double> r, const Settings &settings) {
 /// unknowns. Up to a scaling of the skeleton, that is the Q of [I -T; T^T I] = Q R, with the coupling R_ss W_s.
 Basis from_skeleton(MatrixView<double> r, const Settings &settings) {
   const Index n = r.rows;
-  Basis basis{Square(n), 0, 0, {}, Square(n)};
+  Basis basis{Square(n), 0, 0, 0, {}, Square(n)};
   lapack::pivoted_qr(r, basis.order);
+  basis.largest = std::abs(r(0, 0));
   Index &k = basis.kept;
   while (k < n && std::abs(r(k, k)) > settings.tolerance * std::abs(r(0, 0))) ++k;
   if (k < n) lapack::solve_upper(r.block(0, 0, k, k), r.block(0, k, k, n - k));

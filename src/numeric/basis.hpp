@@ -26,6 +26,7 @@ struct Basis {
   Square q;
   Index kept = 0;       // rows of W1
   Index corrected = 0;  // rows of E
+  double largest = 0;   // the norm of the first row, which is about that of W
 
   /// `id` only. The skeleton comes first in `order`. W1 is taken to be the first rows of skeleton^T W, which combine
   /// only the skeleton's rows of W.

@@ -2,6 +2,7 @@
 
 #include "numeric/basis.hpp"
 #include "numeric/block_scaling.hpp"
+#include "numeric/tuning.hpp"
 
 namespace phif {
 namespace {
@@ -84,6 +85,8 @@ class RotationFinder {
   void finish(Face<T> &face, Sketch sketch) {
     if (!scalings_.of(face.group).complete) return;
     Basis basis = sketch.basis(algebra_);
+    // A face that would be no stable pivot stays as it is: scaling by it would amplify round-off, in every apply.
+    if (!(basis.largest <= tuning::kPivotGrowth)) return;
     face.kept = basis.kept;
     face.corrected = basis.corrected;
     face.transform = after_scaling(face.group, basis.q.view());

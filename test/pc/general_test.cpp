@@ -75,6 +75,9 @@ TEST(General, CahnHilliard) { expect_fifteen_iterations(cahn_hilliard); }
 TEST(General, RadauStages) { expect_fifteen_iterations(radau_stages); }
 TEST(General, PartitionInterface) { expect_fifteen_iterations(partition_interface); }
 
+TEST(General, WaveStep) { expect_fifteen_iterations(wave_step); }
+TEST(General, MixedBiharmonic) { expect_fifteen_iterations(mixed_biharmonic); }
+
 TEST(General, AllenCahn) { expect_fifteen_iterations(allen_cahn); }
 
 TEST(General, Helmholtz) {
@@ -138,6 +141,21 @@ TEST(General, EquationsInRandomOrder) {
   const System system(problem, Geometry::none);
   Solver solver(system, kPlainGmres);
   EXPECT_TRUE(recovers(solver, problem, 15));
+}
+
+// With the fields one after the other, a separator can hold equations without their unknowns. Its diagonal block is
+// then nearly singular, and round-off in a factor that scales by it makes GMRES converge to a wrong answer.
+TEST(General, FieldsThatAreNumberedApart) {
+  for (const Problem &interlaced : {wave_step({50, 50}), mixed_biharmonic({12, 12, 12})}) {
+    const AsLargeVolume volume(interlaced.grid.dim == 3);
+    const auto place = [&](int row) { return row % 2 * interlaced.grid.nodes() + row / 2; };
+    Problem problem({interlaced.size()});
+    for (int row = 0; row < problem.size(); ++row)
+      for (const auto &[column, value] : interlaced.rows[row]) problem.rows[place(row)][place(column)] = value;
+    const System system(problem, Geometry::none);
+    Solver solver(system, kPlainGmres);
+    EXPECT_TRUE(recovers(solver, problem, 15));
+  }
 }
 
 TEST(GeneralFactor, ZeroToleranceIsTheDenseInverse) {

@@ -94,6 +94,20 @@ Problem radau_stages(const Grid &grid) {
   return problem;
 }
 
+Problem wave_step(const Grid &grid) {
+  Problem problem(grid.with_dof(2));
+  add_block(problem, 1, 0, 1, laplacian(grid));
+  add_reactions(problem, [](double) { return Vector{1e-3, -1, 0, 1e-3}; });
+  return problem;
+}
+
+Problem mixed_biharmonic(const Grid &grid) {
+  Problem problem(grid.with_dof(2));
+  for (const int field : {0, 1}) add_block(problem, field, 1 - field, 1, laplacian(grid));
+  add_reactions(problem, [](double) { return Vector{0, 0, 0, -1}; });
+  return problem;
+}
+
 Problem allen_cahn(const Grid &grid) {
   Problem problem = diffusing_fields(grid, {grid.size[0] * grid.size[0] / 300.0});
   add_reactions(problem, [](double u) { return Vector{3 * u * u - 1}; });

@@ -48,6 +48,12 @@ Problem cahn_hilliard(const Grid &grid);
 /// The three stages of Radau IIA for the heat equation.
 Problem radau_stages(const Grid &grid);
 
+/// Displacement and velocity of a wave, with a step so long that the diagonal all but vanishes.
+Problem wave_step(const Grid &grid);
+
+/// A plate's deflection and its Laplacian. The first field's diagonal is not stored.
+Problem mixed_biharmonic(const Grid &grid);
+
 /// Early in the separation of phases, where the reaction outweighs the mass term.
 Problem allen_cahn(const Grid &grid);
 
