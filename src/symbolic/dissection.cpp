@@ -217,6 +217,31 @@ Dissection dissect_stage(const Graph &graph, const Goal &goal, const Goal &coars
 
 }  // namespace
 
+void flatten(Dissection &tree, const Graph &graph, double largest_leaf) {
+  List<double> weights(tree.cells.size(), 0.0);
+  for (Index v = 0; v < graph.size(); ++v) weights[tree.cell_of[v]] += graph.weights[v];
+  int depth = 0;
+  for (Index c = count(weights); c-- > 0;) {
+    const Index child = tree.cells[c].first_child;
+    if (child == 0) continue;
+    weights[c] += weights[child] + weights[child + 1];
+    if (weights[c] > largest_leaf) depth = std::max(depth, tree.cells[c].depth + 1);
+  }
+  List<Index> kept_as(tree.cells.size(), 0);
+  List<Dissection::Cell> kept{{0, 0}};
+  for (Index c = 0; c < count(weights); ++c) {
+    const auto [child, above] = tree.cells[c];
+    if (child == 0) continue;
+    kept_as[child] = kept_as[child + 1] = kept_as[c];
+    if (above >= depth) continue;
+    kept[kept_as[c]].first_child = kept_as[child] = count(kept);
+    kept_as[child + 1] = count(kept) + 1;
+    kept.resize(kept.size() + 2, {0, above + 1});
+  }
+  for (Index &cell : tree.cell_of) cell = kept_as[cell];
+  tree.cells = std::move(kept);
+}
+
 Dissection dissect(const Graph &graph, double largest_leaf, int most_cuts, Balance balance) {
   return dissect_stage(graph, {largest_leaf, 2, most_cuts, balance},
                        {kCoarseLeaf * largest_leaf, kLeastCutVertices, most_cuts, balance});

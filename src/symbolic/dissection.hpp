@@ -19,4 +19,8 @@ struct Dissection {
 /// Divides cells until they weigh at most `largest_leaf`, or lie `most_cuts` below the root.
 Dissection dissect(const Graph &graph, double largest_leaf, int most_cuts, Balance balance);
 
+/// Undoes the deepest cuts, for as long as no new leaf weighs more than `largest_leaf`. A few deep cells would add
+/// levels, and each level copies the whole active matrix.
+void flatten(Dissection &tree, const Graph &graph, double largest_leaf);
+
 }  // namespace phif

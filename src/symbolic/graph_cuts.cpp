@@ -4,6 +4,7 @@
 
 #include "symbolic/core_cuts.hpp"
 #include "symbolic/dissection.hpp"
+#include "symbolic/patches.hpp"
 #include "symbolic/row_graph.hpp"
 #include "symbolic/tuning.hpp"
 
@@ -101,7 +102,8 @@ LocalCuts assign_leaves(const Pattern &pattern, const RowGraph &rows, const Diss
 LocalCuts cut_graph(const Pattern &pattern, const List<char> &is_hub, double leaf_unknowns) {
   if (pattern.rows() == 0) return {};
   const RowGraph rows = make_row_graph(pattern, is_hub);
-  const Dissection tree = dissect(rows.graph, 2 * leaf_unknowns, kMostCuts, {0.5, kCellStiffness});
+  Dissection tree = dissect(rows.graph, 2 * leaf_unknowns, kMostCuts, {0.5, kCellStiffness});
+  flatten(tree, rows.graph, std::min<double>(kFlattenedLeaf * leaf_unknowns, kLargestPatch));
 
   const auto hubs = static_cast<Index>(std::count(is_hub.begin(), is_hub.begin() + pattern.rows(), 1));
   const CutSizes sizes = measure_cuts(pattern, rows, tree, hubs);
