@@ -28,19 +28,18 @@ class Stage {
         cell_of_(tree.cell_of),
         goal_(goal),
         part_of_(cells_.size(), kOutside),
-        refinement_(graph, cell_of_, part_of_),
-        seen_(graph.size(), 0) {}
+        weights_(cells_.size(), 0),
+        refinement_(graph, cell_of_, weights_, part_of_),
+        seen_(graph.size(), 0) {
+    for (Index v = 0; v < graph.size(); ++v) weights_[cell_of_[v]] += graph.weights[v];
+  }
 
   void refine_cuts() {
-    List<Offset> weights = own_weights();
-    for (Index c = count(cells_); c-- > 0;) {
-      if (const Index child = cells_[c].first_child; child > 0) weights[c] += weights[child] + weights[child + 1];
-    }
     List<List<Index>> separators = members([&](Index c) { return cells_[c].first_child > 0; });
     for (Index c = 0; c < count(cells_); ++c) {
       const Index child = cells_[c].first_child;
       if (child == 0) continue;
-      Cut cut = open_cut(c, weights[child], weights[child + 1]);
+      Cut cut = open_cut(c);
       refinement_.run(cut, separators[c]);
       part_of_[c] = kOutside;
       // A vertex that leaves a separator enters that of the child, and so sinks to its place.
@@ -51,18 +50,12 @@ class Stage {
   }
 
   void cut_leaves() {
-    const List<Offset> weights = own_weights();
-    List<List<Index>> leaves = members(
-        [&](Index c) { return cells_[c].first_child == 0 && static_cast<double>(weights[c]) > goal_.largest_leaf; });
-    for (Index c = 0; c < count(leaves); ++c) cut_leaf(c, std::move(leaves[c]), weights[c]);
+    List<List<Index>> leaves = members([&](Index c) { return cells_[c].first_child == 0 && is_too_heavy(c); });
+    for (Index c = 0; c < count(leaves); ++c) cut_leaf(c, std::move(leaves[c]));
   }
 
  private:
-  List<Offset> own_weights() const {
-    List<Offset> weights(cells_.size(), 0);
-    for (Index v = 0; v < graph_.size(); ++v) weights[cell_of_[v]] += graph_.weights[v];
-    return weights;
-  }
+  bool is_too_heavy(Index c) const { return static_cast<double>(weights_[c]) > goal_.largest_leaf; }
 
   template <class Wanted>
   List<List<Index>> members(Wanted wanted) const {
@@ -75,20 +68,20 @@ class Stage {
     return lists;
   }
 
-  void mark_subtree(Index c, Part part) {
+  /// Returns its weight.
+  Offset mark_subtree(Index c, Part part) {
     part_of_[c] = part;
-    if (cells_[c].first_child == 0) return;
-    mark_subtree(cells_[c].first_child, part);
-    mark_subtree(cells_[c].first_child + 1, part);
+    const Index child = cells_[c].first_child;
+    return weights_[c] + (child == 0 ? 0 : mark_subtree(child, part) + mark_subtree(child + 1, part));
   }
 
   /// A cell's vertices have neighbours only in it and in the separators above it, which are marked as outside.
-  Cut open_cut(Index c, Offset first_weight, Offset second_weight) {
+  Cut open_cut(Index c) {
     const Index child = cells_[c].first_child;
     part_of_[c] = kSeparator;
-    mark_subtree(child, kFirst);
-    mark_subtree(child + 1, kSecond);
-    return {{child, child + 1, c}, {first_weight, second_weight, 0}, goal_.balance};
+    return {{child, child + 1, c},
+            {mark_subtree(child, kFirst), mark_subtree(child + 1, kSecond), weights_[c]},
+            goal_.balance};
   }
 
   /// Orders a leaf's vertices by their distance from `start`, one connected part after another. Returns the length of
@@ -122,26 +115,25 @@ class Stage {
 
   /// Parts the vertices before `half` from the rest, and refines that.
   Cut cut_at(Index c, const List<Index> &vertices, Index half) {
-    Cut cut = open_cut(c, 0, 0);
-    for (Index k = 0; k < count(vertices); ++k) cell_of_[vertices[k]] = cut.cells[k < half ? kFirst : kSecond];
-    const auto is_second = [&](Index u) { return cell_of_[u] == cut.cells[kSecond]; };
+    const Index child = cells_[c].first_child;
+    for (Index k = 0; k < count(vertices); ++k) refinement_.place(vertices[k], k < half ? child : child + 1);
+    const auto is_second = [&](Index u) { return cell_of_[u] == child + 1; };
     order_.clear();
-    for (Index k = 0; k < count(vertices); ++k) {
+    for (Index k = 0; k < half; ++k) {
       const Index v = vertices[k];
-      if (k < half && std::any_of(graph_.around(v).begin(), graph_.around(v).end(), is_second)) {
-        cell_of_[v] = c;
-        order_.push_back(v);
-      } else {
-        cut.weights[k < half ? kFirst : kSecond] += graph_.weights[v];
-      }
+      if (std::none_of(graph_.around(v).begin(), graph_.around(v).end(), is_second)) continue;
+      refinement_.place(v, c);
+      order_.push_back(v);
     }
+    Cut cut = open_cut(c);
     refinement_.run(cut, order_);
     return cut;
   }
 
   /// The best of a few cuts, each across the direction from a far vertex. Coarse vertices afford more tries.
-  std::array<List<Index>, 3> best_cut(Index c, List<Index> vertices, Offset weight) {
+  std::array<List<Index>, 3> best_cut(Index c, List<Index> vertices) {
     const Index n = count(vertices);
+    const Offset weight = weights_[c];
     const auto tries = static_cast<Index>(std::clamp<Offset>(weight / n / kRowsPerTry, 1, kMostTries));
     std::array<List<Index>, 3> best;
     double least_cost = 0;
@@ -159,40 +151,32 @@ class Stage {
     return best;
   }
 
-  /// Returns their weight.
-  Offset place(const List<Index> &vertices, Index c) {
-    Offset weight = 0;
-    for (const Index v : vertices) {
-      cell_of_[v] = c;
-      weight += graph_.weights[v];
-    }
-    return weight;
-  }
-
-  void cut_leaf(Index c, List<Index> vertices, Offset weight) {
-    if (count(vertices) < goal_.least_vertices || static_cast<double>(weight) <= goal_.largest_leaf) return;
-    if (cells_[c].depth == goal_.most_cuts) return;
+  void cut_leaf(Index c, List<Index> vertices) {
+    if (count(vertices) < goal_.least_vertices || !is_too_heavy(c) || cells_[c].depth == goal_.most_cuts) return;
     const Index child = cells_[c].first_child = count(cells_);
     cells_.resize(child + 2, {0, cells_[c].depth + 1});
     part_of_.resize(child + 2);
-    std::array<List<Index>, 3> parts = best_cut(c, std::move(vertices), weight);
-    if (parts[kFirst].empty() || parts[kSecond].empty()) {
-      // Nearly all its vertices are coupled to each other.
-      for (const List<Index> &part : parts) place(part, c);
+    weights_.resize(child + 2);
+    std::array<List<Index>, 3> parts = best_cut(c, std::move(vertices));
+    // A half is empty if nearly all the vertices are coupled to each other.
+    const bool is_cut = !parts[kFirst].empty() && !parts[kSecond].empty();
+    for (const Part part : {kFirst, kSecond, kSeparator}) {
+      for (const Index v : parts[part]) refinement_.place(v, is_cut && part != kSeparator ? child + part : c);
+    }
+    if (is_cut) {
+      for (const Part part : {kFirst, kSecond}) cut_leaf(child + part, std::move(parts[part]));
+    } else {
       cells_[c].first_child = 0;
       cells_.resize(child);
-      return;
     }
-    place(parts[kSeparator], c);
-    const std::array<Offset, 2> weights{place(parts[kFirst], child), place(parts[kSecond], child + 1)};
-    for (const Part part : {kFirst, kSecond}) cut_leaf(child + part, std::move(parts[part]), weights[part]);
   }
 
   const Graph &graph_;
   List<Dissection::Cell> &cells_;
   Array<Index> &cell_of_;
   const Goal &goal_;
-  List<Part> part_of_;          // by cell, for the cut at hand
+  List<Part> part_of_;    // by cell, for the cut at hand
+  List<Offset> weights_;  // by cell: of its own vertices
   Refinement refinement_;
   Array<char> seen_;
   List<Index> order_;

@@ -44,19 +44,26 @@ Index Refinement::Queue::pop() {
   return entry.vertex;
 }
 
-Refinement::Refinement(const Graph &graph, Array<Index> &cell_of, const List<Part> &part_of)
+Refinement::Refinement(const Graph &graph, Array<Index> &cell_of, List<Offset> &cell_weights, const List<Part> &part_of)
     : graph_(graph),
       cell_of_(cell_of),
+      cell_weights_(cell_weights),
       part_of_(part_of),
       gains_(graph.size()),
       listed_(graph.size(), 0),
       queue_(graph.total_weight() / std::max(1, graph.size())) {}
 
+Index Refinement::place(Index v, Index cell) {
+  cell_weights_[cell_of_[v]] -= graph_.weights[v];
+  cell_weights_[cell] += graph_.weights[v];
+  return std::exchange(cell_of_[v], cell);
+}
+
 void Refinement::move(Cut &cut, Index v, Part to) {
   PHIF_ASSERT(part(v) != kOutside && (part(v) == kSeparator) != (to == kSeparator));
   cut.weights[part(v)] -= graph_.weights[v];
   cut.weights[to] += graph_.weights[v];
-  moves_.push_back({v, std::exchange(cell_of_[v], cut.cells[to])});
+  moves_.push_back({v, place(v, cut.cells[to])});
 }
 
 /// A separator that comes from a coarser graph is several vertices thick. Those that touch one half only join it,
@@ -123,7 +130,7 @@ bool Refinement::advance(Cut &cut, List<Index> &vertices, Part to, double patien
       uphill = 0;
     }
   }
-  for (; count(moves_) > best_moves; moves_.pop_back()) cell_of_[moves_.back().vertex] = moves_.back().old_cell;
+  for (; count(moves_) > best_moves; moves_.pop_back()) place(moves_.back().vertex, moves_.back().old_cell);
   for (const Move &kept : moves_) {
     if (std::exchange(listed_[kept.vertex], 1) == 0) vertices.push_back(kept.vertex);
   }
@@ -133,8 +140,6 @@ bool Refinement::advance(Cut &cut, List<Index> &vertices, Part to, double patien
 void Refinement::run(Cut &cut, List<Index> &vertices) {
   const auto is_stale = [&](Index v) { return part(v) != kSeparator || std::exchange(listed_[v], 1) != 0; };
   vertices.erase(std::remove_if(vertices.begin(), vertices.end(), is_stale), vertices.end());
-  cut.weights[kSeparator] = 0;
-  for (const Index v : vertices) cut.weights[kSeparator] += graph_.weights[v];
   moves_.clear();
   thin(cut, vertices);
 

@@ -27,11 +27,15 @@ struct Cut {
 
 class Refinement {
  public:
-  /// `cell_of` is by vertex, and `part_of` by cell.
-  Refinement(const Graph &graph, Array<Index> &cell_of, const List<Part> &part_of);
+  /// `cell_of` is by vertex, and the others by cell. Moves change `cell_of`, and the weights of the cells' own
+  /// vertices.
+  Refinement(const Graph &graph, Array<Index> &cell_of, List<Offset> &cell_weights, const List<Part> &part_of);
 
-  /// `vertices` includes the separator, and ends as all that have been in it. The separator's weight is counted here.
+  /// `vertices` includes the separator, and ends as all that have been in it.
   void run(Cut &cut, List<Index> &vertices);
+
+  /// Moves a vertex, and returns its old cell.
+  Index place(Index v, Index cell);
 
  private:
   /// Gives the vertex of about the highest gain, and of those the latest. Gains only rise, so old entries may stay.
@@ -68,6 +72,7 @@ class Refinement {
 
   const Graph &graph_;
   Array<Index> &cell_of_;
+  List<Offset> &cell_weights_;
   const List<Part> &part_of_;
   Array<Index> gains_;  // by vertex of the separator: the weight that the separator loses if it moves
   Array<char> listed_;  // by vertex

@@ -6,11 +6,11 @@
 
 namespace phif {
 
-// Rows in a leaf.
+// Rows in a leaf. On the meshes, 128 sets up 10 to 15% slower, 512 as fast, and the bytes stay within 1%.
 constexpr double kGridLeaf = 512;
 constexpr double kGraphLeaf = 256;
 
-// A hub has this many entries, and this many times the mean. Cubic elements in 3D reach 5 times the mean.
+// A hub has this many entries, and this many times the mean.
 constexpr double kLeastHubDegree = 100;
 constexpr double kHubOverMean = 10;
 
@@ -21,22 +21,23 @@ constexpr Index kShortestAxis = 9;
 constexpr Index kMostComponents = 32;
 
 // Vertices in an aggregate, while they weigh less than kFineWeight rows and after that. On the meshes, 4 throughout
-// gives a third more flops in 2D. 12 at first gives 7% more in 3D, and 4 at first takes up to a quarter longer.
+// gives a quarter more flops in 2D. 12 at first gives 7% more in 3D, and 4 at first takes up to a quarter longer.
 constexpr double kFineAggregate = 8;
 constexpr double kCoarseAggregate = 2;
 constexpr double kFineWeight = 4;
 constexpr double kLeastShrinking = 0.8;  // coarsening ends if it keeps more of the vertices
 
-// A leaf is cut on the coarsest graph on which it has this many vertices; from 32 to 150 the flops stay within 3%.
+// A leaf is cut on the coarsest graph on which it has this many vertices; from 24 to 100 the flops stay within 3%.
 // It gets a try for every kRowsPerTry rows in a vertex. A single try gives 10% more flops in 2D.
 constexpr Index kLeastCutVertices = 32;
 constexpr Index kRowsPerTry = 32;
 constexpr Index kMostTries = 8;
 
-// Leaves grow as their separators are thinned, so on the coarse graphs they are cut from this share of their largest weight.
+// Leaves grow as their separators are thinned, so on the coarse graphs they are cut from this share of their largest
+// weight.
 constexpr double kCoarseLeaf = 0.6;
-// The deepest leaves may grow to this many times the usual size. On the 2D mesh that saves 4 of 17 levels.
-constexpr double kFlattenedLeaf = 4;
+// The deepest leaves may grow to this many times the usual size. At 4, quadratic elements in 3D set up 14% slower.
+constexpr double kFlattenedLeaf = 3;
 
 // Halves of 60 and 40% make a separator count 4% more per unit of stiffness. From 2 to 6 the flops stay within 2%.
 constexpr double kCellStiffness = 4;
@@ -56,7 +57,7 @@ constexpr Index kLeastUphillMoves = 10;
 constexpr Index kMostUphillMoves = 1000;
 
 // Minimum degree is tried beyond either limit. Separator^3 / (entries per row x cell^2) is 0.14 on a 7-point grid, and
-// above 5 on power laws. The mean square of the degrees over their squared mean is 1 on a grid.
+// several on power laws. The mean square of the degrees over their squared mean is 1 on a grid.
 constexpr double kMeshSeparators = 0.3;
 constexpr double kMeshDegreeSpread = 1.7;
 // It is taken if its core is small, or costs no more than the dissection would: core^3 / 3 against 4 separator^3.
@@ -77,7 +78,7 @@ constexpr Index kCoreBlock = 256;
 constexpr double kSurfaceBorder = 6;
 constexpr double kHarmlessBorder = 256;
 constexpr double kSlabBorder = 1.0 / 16;  // of all rows: slabs that are 32 points thick
-// With these clusters and this stiffness, no rank of 8 got more than 1.04 times the mean.
+// With these clusters and this stiffness, no rank of 2 to 8 got more than 1.05 times the mean.
 constexpr double kLeastClusters = 8192;
 constexpr double kClustersPerRank = 64;
 constexpr double kLeastClusterRows = 4;
