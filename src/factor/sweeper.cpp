@@ -96,11 +96,13 @@ void Sweeper::backward(Side side, MatrixView<double> out) {
 void Sweeper::run_batches(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out) {
   in_order(direction, 0, count(factor_.batches[side]), [&](Index b) {
     const Batch &batch = factor_.batches[side][b];
+    const Batch *next = &factor_.batches[side][std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0,
+                                                          count(factor_.batches[side]) - 1)];
     for (Index v = 0; v < vectors_; ++v) {
       double *const interiors = &interiors_[interior_starts_[b] * (vectors_ - v) + interior_starts_[b + 1] * v];
       kernels_for(batch).sweep(batch, direction,
                                {in.data + v * in.stride, out.data + v * out.stride, interiors,
-                                slots_.data() + (slots_.empty() ? 0 : v), step_, scratch_.data()});
+                                slots_.data() + (slots_.empty() ? 0 : v), step_, scratch_.data(), next});
     }
   });
 }

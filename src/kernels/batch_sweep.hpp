@@ -17,10 +17,12 @@ class BatchSweep {
         program_(*batch.program),
         layout_(program_, lanes()),
         vectors_(vectors),
+        next_(vectors.next != nullptr ? *vectors.next : batch),
         unit_(V::all(batch.unit)) {}
 
   void forward() const {
     prefetch<V, Direction::forward>(batch_.data, layout_.panels);
+    prefetch_program();
     gather_rows();
     for (Index i = 0; i < program_.boundary; ++i) V::zero().store(unknown(program_.interior + i));
     Cursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
@@ -34,6 +36,7 @@ class BatchSweep {
 
   void backward() const {
     prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    prefetch_program();
     for_boundary([](double &slot, double &own) { own = slot; });
     Cursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
     for (Index p = program_.n_panels; p-- > 0;) {
@@ -62,8 +65,28 @@ class BatchSweep {
   }
   V entry(const std::byte *row, int j) const { return V::template widen<Stored>(row + j * layout_.entry_bytes); }
   template <Direction D, class T, int Numbers>
-  static void prefetch_numbers(const std::byte *now) {
-    prefetch<V, D>(now, Offset{Numbers} * V::kWidth * sizeof(T));
+  static void prefetch_numbers(const void *now) {
+    prefetch<V, D>(static_cast<const std::byte *>(now), Offset{Numbers} * V::kWidth * sizeof(T));
+  }
+
+  void prefetch_program() const {
+    const PatchProgram &next = *next_.program;
+    if (next_.program == batch_.program) return;
+    const auto ask = [](const auto *table, Index size) {
+      for (Index k = 0; k < size; k += 64 / sizeof(*table)) __builtin_prefetch(table + k, 0, 2);
+    };
+    ask(next.offsets, next.interior);
+    ask(next.positions, next.interior);
+    ask(next.panels, next.n_panels);
+    ask(next.panel_rows, next.n_panel_rows);
+  }
+
+  /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.
+  void prefetch_row(const double *vector, const Batch &batch, Offset i) const {
+    if (i >= batch.program->interior) return;
+    const double *const row = vector + batch.program->offsets[i];
+    __builtin_prefetch(row + batch.first_row[i % V::kWidth], 0, 2);
+    if constexpr (V::kWidth > 4) __builtin_prefetch(row + batch.first_row[(i + 4) % V::kWidth], 0, 2);
   }
 
   template <class Visit>
@@ -105,6 +128,8 @@ class BatchSweep {
       for (int j = 0; j < i; ++j) sum = sum.minus(head(at.data, i, j), y[j]);
       y[i] = sum * head(at.data, i, i);
       y[i].store(waiting(at.column + i));
+      prefetch_numbers<Direction::forward, double, 1>(waiting(at.column + i));
+      prefetch_row(vectors_.in, next_, at.column + i);
     }
     if constexpr (Layout::kScaled) {
       for (V &value : y) value = value * unit_;
@@ -130,12 +155,14 @@ class BatchSweep {
       data -= W * layout_.entry_bytes;
       prefetch_numbers<Direction::backward, Stored, W>(data);
       const V x = V::load(unknown(list[r]));
-      for (int j = 0; j < W; ++j) sums[j] = sums[j].plus(entry(data, j), x);
+      for (int j = W; j-- > 0;) sums[j] = sums[j].plus(entry(data, j), x);
     }
     at = {data - layout_.in_head(W, 0), list, at.column - W};
     prefetch_numbers<Direction::backward, typename Layout::Head, Layout::head_entries(W)>(at.data);
     V x[W];
     for (int j = W - 1; j >= 0; --j) {
+      prefetch_numbers<Direction::backward, double, 1>(waiting(at.column + j));
+      prefetch_row(vectors_.out, batch_, at.column + j);
       const V y = V::load(waiting(at.column + j));
       V sum = Layout::kScaled ? y.minus(sums[j], unit_) : y - sums[j];
       for (int i = W - 1; i > j; --i) sum = sum.minus(head(at.data, i, j), x[i]);
@@ -148,6 +175,7 @@ class BatchSweep {
   const PatchProgram program_;
   const Layout layout_;
   const SweepVectors vectors_;
+  const Batch &next_;
   const V unit_;
 };
 

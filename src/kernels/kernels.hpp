@@ -83,6 +83,7 @@ struct SweepVectors {
   double *slots;      // all other unknowns, with the vectors innermost
   Offset step;        // from slot to slot: one, or a multiple of kVectorsAtOnce
   double *scratch;  // PatchKernels::lanes for each unknown of a patch, or rows + kBlockRows + cols * step for a record
+  const Batch *next = nullptr;  // whose rows and program are worth prefetching
 };
 
 /// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.

@@ -17,11 +17,11 @@ inline void with_stored_type(Precision precision, Body body) {
   body(std::int16_t{});
 }
 
-/// The factor is one stream, up or down.
+/// The factor is one stream, up or down. Down, every address must descend, or the hardware's prefetch loses a fifth.
 template <class V, Direction D>
 inline void prefetch(const std::byte *now, Offset bytes) {
   for (Offset line = 0; line < bytes; line += 64) {
-    __builtin_prefetch(now + line + (D == Direction::forward ? kPrefetchBytes : -kPrefetchBytes));
+    __builtin_prefetch(D == Direction::forward ? now + line + kPrefetchBytes : now + bytes - line - kPrefetchBytes);
   }
 }
 

@@ -34,6 +34,19 @@ class RecordReader {
     return V::template widen<Stored>(block + (c * height + i) * Layout::kEntryBytes);
   }
 
+  /// Calls visit(row, its slot), and keeps memory busy meanwhile.
+  template <class Visit>
+  void for_targets(Visit visit) const {
+    const std::byte *ahead = kForward ? targets_ + rows_ * Layout::kSlotBytes : targets_;
+    Index row = 0;
+    for (; row + kBlockRows <= rows_; row += kBlockRows, ahead += kForward ? kBytesPerGather : -kBytesPerGather) {
+      prefetch<V, D>(ahead, kBytesPerGather);
+      for (int i = 0; i < kBlockRows; ++i) visit(row + i, target(row + i));
+    }
+#pragma GCC unroll 1
+    for (; row < rows_; ++row) visit(row, target(row));
+  }
+
   /// Calls visit(first column, width).
   template <class Visit>
   void for_panels(Visit visit) const {
@@ -108,13 +121,17 @@ class RecordSweep {
         }
       });
     });
-    scatter(by_row_, record_.rows, [&](Index i) { return reader.target(i); });
+    if (record_.kind == Record::Kind::update) {
+      reader.for_targets([&](Index i, Offset slot) { slots_[slot] -= by_row_[i]; });
+    } else {
+      reader.for_targets([&](Index i, Offset slot) { slots_[slot] = by_row_[i]; });
+    }
   }
 
   void backward() const {
     const RecordReader<V, Stored, Direction::backward> reader(record_);
     for (Index i = height_ - kBlockRows; i < height_; i += V::kWidth) V::zero().store(by_row_ + i);
-    for (Index i = record_.rows; i-- > 0;) by_row_[i] = slots_[reader.target(i)];
+    reader.for_targets([&](Index i, Offset slot) { by_row_[i] = slots_[slot]; });
     reader.for_sized_panels([&](Index column, auto width) {
       constexpr int W = decltype(width)::value;
       V sums[W];
@@ -122,24 +139,18 @@ class RecordSweep {
       reader.for_blocks(column, W, [&](const std::byte *block, Index row, Index height) {
         for (int i = 0; i < kBlockRows; i += V::kWidth) {
           const V x = V::load(by_row_ + row + i);
-          for (int c = 0; c < W; ++c) sums[c] = sums[c].plus(reader.entries(block, height, c, i), x);
+          for (int c = W; c-- > 0;) sums[c] = sums[c].plus(reader.entries(block, height, c, i), x);
         }
       });
       for (int c = 0; c < W; ++c) by_column_[column + c] = sums[c].sum() * reader.scale(column, c);
     });
-    scatter(by_column_, record_.cols, [&](Index j) { return reader.source(j); });
-  }
-
- private:
-  template <class SlotOf>
-  void scatter(const double *values, Index n, SlotOf slot) const {
-    if (record_.kind == Record::Kind::update) {
-      for (Index i = 0; i < n; ++i) slots_[slot(i)] -= values[i];
-    } else {
-      for (Index i = 0; i < n; ++i) slots_[slot(i)] = values[i];
+    for (Index j = 0; j < record_.cols; ++j) {
+      double &source = slots_[reader.source(j)];
+      source = record_.kind == Record::Kind::update ? source - by_column_[j] : by_column_[j];
     }
   }
 
+ private:
   const Record record_;
   double *const slots_;
   const Index height_;

@@ -5,8 +5,12 @@
 
 namespace phif {
 
-/// How far a sweep prefetches. A plain stream reads 28 GB/s without, 30 at 1 KB, and 35 from 3 KB on.
-constexpr Offset kPrefetchBytes = 3072;
+/// How far a sweep prefetches. From memory, 16-bit records of 250 x 60 run at 23 GB/s with 3 KB, 27 with 6 KB and 29
+/// with 8 KB or more. A plain stream reads 35.
+constexpr Offset kPrefetchBytes = 8192;
+
+/// What memory delivers while a record gathers or scatters one block of rows. Asking for it gains 10% at 92 x 15.
+constexpr Offset kBytesPerGather = 128;
 
 /// A strip of A in a small product takes half the first-level cache.
 constexpr Index kStripBytes = 24 << 10;
