@@ -14,6 +14,9 @@ constexpr int kMostLanes = 8;
 /// Columns in a panel of a patch, at most.
 constexpr int kPatchPanelWidth = 4;
 
+/// The list of a panel's rows is filled up to a multiple of this, with spare unknowns that follow the boundary.
+constexpr int kRowsAtOnce = 4;
+
 using Local = std::uint16_t;  // an unknown of a patch, or a row of one of its fronts
 
 /// Consecutive columns of L with the same rows below their diagonal block, which is called the head.

@@ -28,7 +28,7 @@ void append_batch(Factor &factor, Pool &pool, Side side, Batch batch, const Batc
   PHIF_ASSERT(batch.lanes >= 1 && batch.lanes <= kernels.lanes);
   with_stored_type(batch.precision, [&](auto stored) {
     const BatchLayout<void, decltype(stored)> layout(*batch.program, batch.lanes);
-    batch.data = append(factor, pool, side, layout.bytes, layout.spare_bytes(batch.lanes < kernels.lanes),
+    batch.data = append(factor, pool, side, layout.bytes, layout.kSpareBytes,
                         [&](std::byte *to) { batch.unit = kernels.pack(batch, source, to); });
   });
   factor.entries += Offset{batch.program->head_entries + batch.program->body_entries} * batch.lanes;

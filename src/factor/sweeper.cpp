@@ -43,7 +43,7 @@ void Sweeper::reserve(Index vectors) {
   const Offset step = step_for(vectors);
   Offset scratch = 0;
   for (const Batch &batch : factor_.batches.lower) {
-    scratch = std::max(scratch, Offset{batch.program->interior + batch.program->boundary} * kernels_for(batch).lanes);
+    scratch = std::max(scratch, Offset{batch.program->interior + batch.program->boundary + kRowsAtOnce} * kMostLanes);
   }
   for (const Side side : factor_.sides) {
     for (const Record &record : factor_.records[side])

@@ -60,7 +60,8 @@ struct Doubles : Registers<Doubles, double, 4, 16> {
 
 }  // namespace
 
-extern const Kernels kAvx2Kernels = make_version<Doubles, Floats>("avx2");
+extern constexpr PatchKernels kAvx2Lone = PatchVersion<Doubles>::lone();
+extern constexpr Kernels kAvx2Kernels = make_version<Doubles, Floats>("avx2", kAvx2Lone);
 
 }  // namespace phif
 // NOLINTEND(portability-simd-intrinsics)

@@ -39,7 +39,8 @@ struct Doubles : Registers<Doubles, double, 8, 32> {
 
 }  // namespace
 
-extern const Kernels kAvx512Kernels = make_version<Doubles, Floats>("avx512");
+extern const PatchKernels kAvx2Lone;  // a panel fills no wider register
+extern constexpr Kernels kAvx512Kernels = make_version<Doubles, Floats>("avx512", kAvx2Lone);
 
 }  // namespace phif
 // NOLINTEND(portability-simd-intrinsics)

@@ -22,10 +22,10 @@ class BatchSweep {
 
   void forward() const {
     prefetch<V, Direction::forward>(batch_.data, layout_.panels);
-    prefetch_program();
+    prefetch_program<V>(batch_, vectors_);
     gather_rows();
     for (Index i = 0; i < program_.boundary; ++i) V::zero().store(unknown(program_.interior + i));
-    Cursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
+    PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
     for (Index p = 0; p < program_.n_panels; ++p) {
       const PatchPanel panel = program_.panels[p];
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
@@ -36,27 +36,21 @@ class BatchSweep {
 
   void backward() const {
     prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
-    prefetch_program();
+    prefetch_program<V>(batch_, vectors_);
     for_boundary([](double &slot, double &own) { own = slot; });
-    Cursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
+    PanelCursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
     for (Index p = program_.n_panels; p-- > 0;) {
       const PatchPanel panel = program_.panels[p];
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
     prefetch<V, Direction::backward>(batch_.data, layout_.panels);
-    lanes() == V::kWidth ? scatter_rows(V::kWidth) : scatter_rows(lanes());
+    scatter_rows();
   }
 
  private:
   using Layout = BatchLayout<V, Stored>;
 
-  struct Cursor {
-    const std::byte *data;
-    const Local *rows;
-    Offset column;
-  };
-
-  int lanes() const { return V::kWidth == 1 ? 1 : batch_.lanes; }
+  int lanes() const { return batch_.lanes; }
   double *unknown(Offset local) const { return vectors_.scratch + local * V::kWidth; }
   double *waiting(Offset local) const { return vectors_.interiors + local * V::kWidth; }
   V scale(Index row) const { return V::from_top_bits(batch_.data + row * layout_.scale_bytes); }
@@ -67,18 +61,6 @@ class BatchSweep {
   template <Direction D, class T, int Numbers>
   static void prefetch_numbers(const void *now) {
     prefetch<V, D>(static_cast<const std::byte *>(now), Offset{Numbers} * V::kWidth * sizeof(T));
-  }
-
-  void prefetch_program() const {
-    const PatchProgram &next = *next_.program;
-    if (next_.program == batch_.program) return;
-    const auto ask = [](const auto *table, Index size) {
-      for (Index k = 0; k < size; k += 64 / sizeof(*table)) __builtin_prefetch(table + k, 0, 2);
-    };
-    ask(next.offsets, next.interior);
-    ask(next.positions, next.interior);
-    ask(next.panels, next.n_panels);
-    ask(next.panel_rows, next.n_panel_rows);
   }
 
   /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.
@@ -107,20 +89,23 @@ class BatchSweep {
     }
   }
 
-  void scatter_rows(int lanes) const {
-    double *out[V::kWidth];
-    for (int l = 0; l < V::kWidth; ++l) out[l] = vectors_.out + batch_.first_row[l];
-    for (Index i = program_.interior; i-- > 0;) {
-      const Index offset = program_.offsets[i];
-      const V values = V::load(unknown(program_.positions[i])) * scale(i);
-      for (int l = 0; l < V::kWidth; ++l) {
-        if (l < lanes) out[l][offset] = values[l];
+  /// One patch at a time within a tile, since stores are fastest when they follow each other in a cache line.
+  void scatter_rows() const {
+    constexpr Index kTile = 64;
+    for (Index first = 0; first < program_.interior; first += kTile) {
+      const Index n = program_.interior - first < kTile ? program_.interior - first : kTile;
+      alignas(64) double tile[kTile][V::kWidth];
+      for (Index i = 0; i < n; ++i) (V::load(unknown(program_.positions[first + i])) * scale(first + i)).store(tile[i]);
+      for (int l = 0; l < lanes(); ++l) {
+        double *const out = vectors_.out + batch_.first_row[l];
+#pragma GCC unroll 4
+        for (Index i = 0; i < n; ++i) out[program_.offsets[first + i]] = tile[i][l];
       }
     }
   }
 
   template <int W>
-  void forward_panel(Index rows, Cursor &at) const {
+  void forward_panel(Index rows, PanelCursor &at) const {
     prefetch_numbers<Direction::forward, typename Layout::Head, Layout::head_entries(W)>(at.data);
     V y[W];
     for (int i = 0; i < W; ++i) {
@@ -142,13 +127,13 @@ class BatchSweep {
       for (int j = 0; j < W; ++j) sum = sum.minus(entry(data, j), y[j]);
       sum.store(x);
     }
-    at = {data, at.rows + rows, at.column + W};
+    at = {data, at.rows + Layout::listed_rows(rows), at.column + W};
   }
 
   template <int W>
-  void backward_panel(Index rows, Cursor &at) const {
+  void backward_panel(Index rows, PanelCursor &at) const {
     const std::byte *data = at.data;
-    const Local *list = at.rows - rows;
+    const Local *list = at.rows - Layout::listed_rows(rows);
     V sums[W];
     for (V &sum : sums) sum = V::zero();
     for (Index r = rows; r-- > 0;) {
@@ -178,19 +163,6 @@ class BatchSweep {
   const Batch &next_;
   const V unit_;
 };
-
-template <class Sweep>
-__attribute__((flatten, noinline)) void run_batch(const Batch &batch, Direction direction,
-                                                  const SweepVectors &vectors) {
-  const Sweep sweep(batch, vectors);
-  direction == Direction::forward ? sweep.forward() : sweep.backward();
-}
-
-template <class V>
-void sweep_lanes(const Batch &batch, Direction direction, const SweepVectors &vectors) {
-  with_stored_type(batch.precision,
-                   [&](auto stored) { run_batch<BatchSweep<V, decltype(stored)>>(batch, direction, vectors); });
-}
 
 }  // namespace phif
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -82,7 +82,8 @@ struct SweepVectors {
   double *interiors;  // of this batch between the sweeps: PatchKernels::lanes for each row of a patch
   double *slots;      // all other unknowns, with the vectors innermost
   Offset step;        // from slot to slot: one, or a multiple of kVectorsAtOnce
-  double *scratch;  // PatchKernels::lanes for each unknown of a patch, or rows + kBlockRows + cols * step for a record
+  double *scratch;  // kMostLanes for each unknown of a patch, spare ones too, or rows + kBlockRows + cols * step for a
+                    // record
   const Batch *next = nullptr;  // whose rows and program are worth prefetching
 };
 
@@ -130,14 +131,14 @@ struct Kernels {
   void (*multiply_single)(const Product<float> &);
   void (*multiply_double)(const Product<double> &);
 
-  PatchKernels batched;
-  PatchKernels lone;
+  const PatchKernels *batched;
+  const PatchKernels *lone;  // with one lane
 
   void (*pack_single)(const Record &, const RecordSource<float> &, std::byte *to);
   void (*pack_double)(const Record &, const RecordSource<double> &, std::byte *to);
   void (*sweep_record)(const Record &, Direction, const SweepVectors &);
 
-  const PatchKernels &for_patches(int lanes) const { return lanes == 1 ? lone : batched; }
+  const PatchKernels &for_patches(int lanes) const { return *(lanes == 1 ? lone : batched); }
   void pack_record(const Record &record, const RecordSource<float> &from, std::byte *to) const {
     pack_single(record, from, to);
   }

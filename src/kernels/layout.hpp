@@ -40,7 +40,10 @@ struct BatchLayout {
         slots(panels + program.head_entries * head_bytes + program.body_entries * entry_bytes),
         bytes(slots + program.boundary * lanes * Offset{sizeof(Index)}) {}
 
-  static constexpr Offset spare_bytes(bool has_idle_lanes) { return has_idle_lanes ? kMostLanes * sizeof(double) : 0; }
+  static constexpr Offset kSpareBytes = kRowsAtOnce * kPatchPanelWidth * sizeof(double);
+  static_assert(kSpareBytes >= kMostLanes * sizeof(double));
+
+  static constexpr Index listed_rows(Index rows) { return (rows + kRowsAtOnce - 1) & -kRowsAtOnce; }
   static constexpr int head_entries(int width) { return width * (width + 1) / 2; }
   Offset in_head(int i, int j) const { return (head_entries(i) + j) * head_bytes; }
 
@@ -51,6 +54,27 @@ struct BatchLayout {
   Offset slots;
   Offset bytes;
 };
+
+/// The next panel of a sweep.
+struct PanelCursor {
+  const std::byte *data;
+  const Local *rows;
+  Offset column;
+};
+
+/// The tables of the next batch, unless they are this one's.
+template <class V>
+inline void prefetch_program(const Batch &batch, const SweepVectors &vectors) {
+  if (vectors.next == nullptr || vectors.next->program == batch.program) return;
+  const PatchProgram &next = *vectors.next->program;
+  const auto ask = [](const auto *table, Index size) {
+    for (Index k = 0; k < size; k += 64 / sizeof(*table)) __builtin_prefetch(table + k, 0, 2);
+  };
+  ask(next.offsets, next.interior);
+  ask(next.positions, next.interior);
+  ask(next.panels, next.n_panels);
+  ask(next.panel_rows, next.n_panel_rows);
+}
 
 /// The source slots, the panels, and the target slots. A panel has kRecordPanelWidth columns, or what is left. It
 /// holds a float scale for each if they are integers, then blocks of kBlockRows rows, or what is left, by columns.

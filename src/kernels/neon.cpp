@@ -23,9 +23,11 @@ struct Doubles : Registers<Doubles, double, 2, 32> {
   }
 };
 
+constexpr PatchKernels kLone = PatchVersion<Doubles>::lone();
+
 }  // namespace
 
-extern const Kernels kNeonKernels = make_version<Doubles, Floats>("neon");
+extern constexpr Kernels kNeonKernels = make_version<Doubles, Floats>("neon", kLone);
 
 }  // namespace phif
 // NOLINTEND(portability-simd-intrinsics)

@@ -6,10 +6,12 @@ namespace {
 
 struct Doubles : Registers<Doubles, double, 2, 16> {};
 
+constexpr PatchKernels kLone = PatchVersion<Doubles>::lone();
+
 }  // namespace
 
 const Kernels &portable_kernels() {
-  static constexpr Kernels kVersion = make_version<Doubles>("portable");
+  static constexpr Kernels kVersion = make_version<Doubles>("portable", kLone);
   return kVersion;
 }
 

@@ -101,14 +101,11 @@ struct OneDouble {
   static double all(double x) { return x; }
   static double load(const double *from) { return read<R, double>(from); }
   static void store(double *to, double x) { write<R>(to, x); }
-  static double gather(const double *const *from, Offset i) { return from[0][i]; }
   static double lane(double x, int /*k*/) { return x; }
   static double fma(double a, double b, double c) { return a * b + c; }
   static double max(double a, double b) { return a > b ? a : b; }
   static double root(double x) { return __builtin_sqrt(x); }
   static bool all_above(double a, double b) { return a > b; }
-  static double from_floats(const std::byte *from) { return read<R, float>(from); }
-  static double from_shorts(const std::byte *from) { return read<R, std::int16_t>(from); }
   static double from_top_bits(const std::byte *from) {
     const std::uint64_t bits = std::uint64_t{read<R, std::uint16_t>(from)} << 48;
     return read<R, double>(&bits);
@@ -130,6 +127,11 @@ class Lanes {
   static Lanes zero() { return all(0); }
   static Lanes load(const double *from) {
     return each([&](int p) { return R::load(from + p * kPart); });
+  }
+  static Lanes of(double a, double b, double c, double d) {
+    static_assert(kWidth == 4);
+    if constexpr (Parts == 1) return each([&](int) { return Vector{a, b, c, d}; });
+    if constexpr (Parts == 2) return each([&](int p) { return p == 0 ? Vector{a, b} : Vector{c, d}; });
   }
   /// from[lane][i]
   static Lanes gather(const double *const *from, Offset i) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/batch_sweep.hpp"
+#include "kernels/lone_sweep.hpp"
 #include "kernels/pack.hpp"
 #include "kernels/patch_factor.hpp"
 #include "kernels/record_sweep.hpp"
@@ -9,20 +10,41 @@
 
 namespace phif {
 
-template <class V>
-constexpr PatchKernels patch_kernels() {
-  return {V::kWidth, factor_patches<V>, pack_lanes<V>, sweep_lanes<V>};
+template <class Sweep>
+__attribute__((flatten, noinline)) void run_batch(const Batch &batch, Direction direction,
+                                                  const SweepVectors &vectors) {
+  const Sweep sweep(batch, vectors);
+  direction == Direction::forward ? sweep.forward() : sweep.backward();
 }
 
-/// Without `Floats`, products are left to BLAS.
+template <class R>
+struct PatchVersion {
+  using Many = Lanes<R, (R::kWidth < 4 ? 2 : 1)>;
+  using One = Lanes<OneDouble<R>>;
+
+  static void sweep_batch(const Batch &batch, Direction direction, const SweepVectors &vectors) {
+    with_stored_type(batch.precision,
+                     [&](auto stored) { run_batch<BatchSweep<Many, decltype(stored)>>(batch, direction, vectors); });
+  }
+  static void sweep_lone(const Batch &batch, Direction direction, const SweepVectors &vectors) {
+    with_stored_type(batch.precision, [&](auto stored) {
+      run_batch<LoneSweep<Many, One, decltype(stored)>>(batch, direction, vectors);
+    });
+  }
+
+  static constexpr PatchKernels kBatched{Many::kWidth, factor_patches<Many>, pack_lanes<Many>, sweep_batch};
+  static constexpr PatchKernels lone() { return {1, factor_patches<One>, pack_lanes<One>, sweep_lone}; }
+};
+
+/// Without `Floats`, products are left to BLAS. The result must initialize a constant: no code of a version may run
+/// before the processor is known to have its instructions.
 template <class Doubles, class Floats = void>
-constexpr Kernels make_version(const char *name) {
-  using Batched = Lanes<Doubles, (Doubles::kWidth < 4 ? 2 : 1)>;
+constexpr Kernels make_version(const char *name, const PatchKernels &lone) {
   Kernels version{name,
                   nullptr,
                   nullptr,
-                  patch_kernels<Batched>(),
-                  patch_kernels<Lanes<OneDouble<Doubles>>>(),
+                  &PatchVersion<Doubles>::kBatched,
+                  &lone,
                   pack_record<Lanes<Doubles>, float>,
                   pack_record<Lanes<Doubles>, double>,
                   sweep_record<Doubles>};

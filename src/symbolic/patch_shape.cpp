@@ -114,7 +114,7 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
     shape.front_panels[p] = {heads + bodies, size.width, size.rows};
     heads += packed_size(size.width);
     bodies += size.width * size.rows;
-    rows += size.rows;
+    rows += round_up<Index>(size.rows, kRowsAtOnce);
     shape.flops += static_cast<double>(size.width) * (size.rows + 1) * (size.rows + size.width);
   }
   shape.panel_rows.resize(rows);
@@ -122,6 +122,8 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
   for (const Index p : sequence) {
     const Columns &panel = panels.list[p];
     to = std::transform(panel.rows, panel.rows + panel.n_rows, to, [&](Local row) { return renumbered[row]; });
+    for (Index k = panel.n_rows; k % kRowsAtOnce != 0; ++k)
+      *to++ = static_cast<Local>(graph.vertices() + k % kRowsAtOnce);
   }
   shape.offsets = graph.offsets;
   shape.positions.resize(graph.interior());

@@ -73,7 +73,7 @@ class Patch {
   void expect_solve(int lanes, Precision precision, double error) {
     const std::vector<double> x = random_vector(interior_ + boundary_);
     std::vector<double> in(Offset{interior_} * lanes), out(in.size()), interiors(Offset{interior_} * kernels_->lanes);
-    std::vector<double> slots(Offset{boundary_} * lanes), scratch(x.size() * kernels_->lanes, std::nan(""));
+    std::vector<double> slots(Offset{boundary_} * lanes), scratch((x.size() + kRowsAtOnce) * kMostLanes, std::nan(""));
     for (Index k = 0; k < count(in); ++k) {
       for (Index j = 0; j < count(x); ++j) in[k] += at(k / interior_, k % interior_, j) * x[j];
     }
@@ -105,7 +105,7 @@ class Patch {
     const std::vector<std::uint16_t> scales(Offset{interior_} * kernels_->lanes, to_scale_bits(1));
     with_stored_type(precision, [&](auto stored) {
       const BatchLayout<void, decltype(stored)> layout(shape_->program, lanes);
-      batch.data = stored_.pack(layout.bytes, layout.spare_bytes(lanes < kernels_->lanes), [&](std::byte *to) {
+      batch.data = stored_.pack(layout.bytes, layout.kSpareBytes, [&](std::byte *to) {
         batch.unit = kernels_->pack(batch, {scales.data(), panels_[side].data(), slots.data(), !sides_.are_two()}, to);
       });
     });
@@ -130,7 +130,7 @@ constexpr PivotRule kRule{-1e-9, 1e-13, 100};
 template <class Check>
 void for_patch_kernels(Check check) {
   for (const Kernels *version : all_kernels()) {
-    for (const PatchKernels *kernels : {&version->lone, &version->batched}) {
+    for (const PatchKernels *kernels : {version->lone, version->batched}) {
       SCOPED_TRACE(testing::Message() << version->name << " with " << kernels->lanes << " lanes");
       check(*kernels);
     }

@@ -1,0 +1,118 @@
+// Substitution with a Batch of one patch, with the columns of a panel in the lanes of V.
+//
+// A row of a panel is then one product, whatever its width. Going forward, each unknown collects a sum in each lane,
+// and these are added up when its turn comes. Lanes past the width, and rows past the last, meet zeros or spare
+// unknowns.
+#pragma once
+
+#include "kernels/layout.hpp"
+#include "kernels/simd.hpp"
+
+// NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
+namespace phif {
+
+template <class V, class One, class Stored>
+class LoneSweep {
+  static_assert(V::kWidth == kPatchPanelWidth && One::kWidth == 1);
+
+ public:
+  LoneSweep(const Batch &batch, const SweepVectors &vectors)
+      : batch_(batch), program_(*batch.program), layout_(program_, 1), vectors_(vectors), x_(vectors.scratch) {}
+
+  void forward() const {
+    prefetch<V, Direction::forward>(batch_.data, layout_.panels);
+    const double *const in = vectors_.in + batch_.first_row[0];
+    for (Index i = 0; i < program_.interior; ++i)
+      V::of(in[program_.offsets[i]] * scale(i), 0, 0, 0).store(sums(program_.positions[i]));
+    for (Index i = 0; i < program_.boundary + kRowsAtOnce; ++i) V::zero().store(sums(program_.interior + i));
+    prefetch_program<V>(batch_, vectors_);
+    PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
+    for (Index p = 0; p < program_.n_panels; ++p) {
+      const PatchPanel panel = program_.panels[p];
+      with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
+    }
+    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    for (Index i = 0; i < program_.boundary; ++i) slot(i) += V::load(sums(program_.interior + i)).sum();
+  }
+
+  void backward() const {
+    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    for (Index i = 0; i < program_.boundary; ++i) x_[program_.interior + i] = slot(i);
+    for (Index i = 0; i < kRowsAtOnce; ++i) x_[program_.interior + program_.boundary + i] = 0;
+    prefetch_program<V>(batch_, vectors_);
+    PanelCursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
+    for (Index p = program_.n_panels; p-- > 0;) {
+      const PatchPanel panel = program_.panels[p];
+      with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
+    }
+    prefetch<V, Direction::backward>(batch_.data, layout_.panels);
+    double *const out = vectors_.out + batch_.first_row[0];
+    for (Index i = 0; i < program_.interior; ++i) out[program_.offsets[i]] = x_[program_.positions[i]] * scale(i);
+  }
+
+ private:
+  using Layout = BatchLayout<V, Stored>;
+  using Head = typename Layout::Head;
+
+  double *sums(Offset local) const { return x_ + local * V::kWidth; }
+  double &slot(Index i) const { return vectors_.slots[read<V, Index>(batch_.data + layout_.slots, i) * vectors_.step]; }
+  double scale(Index row) const { return One::from_top_bits(batch_.data + row * layout_.scale_bytes)[0]; }
+  double head(const std::byte *block, int i, int j) const { return read<V, Head>(block + layout_.in_head(i, j)); }
+  double in_units(double value) const { return Layout::kScaled ? value * batch_.unit : value; }
+
+  template <int W>
+  void forward_panel(Index rows, PanelCursor &at) const {
+    const Offset row_bytes = W * layout_.entry_bytes;
+    prefetch<V, Direction::forward>(at.data, layout_.in_head(W, 0));
+    double y[V::kWidth] = {};
+    for (int i = 0; i < W; ++i) {
+      double sum = V::load(sums(at.column + i)).sum();
+      for (int j = 0; j < i; ++j) sum -= head(at.data, i, j) * y[j];
+      vectors_.interiors[at.column + i] = y[i] = sum * head(at.data, i, i);
+    }
+    for (int i = 0; i < W; ++i) y[i] = in_units(y[i]);
+    const V factors = V::of(y[0], y[1], y[2], y[3]);
+    const std::byte *const body = at.data + layout_.in_head(W, 0);
+    Offset r = 0;
+    for (; r < rows; r += kRowsAtOnce) {
+      prefetch<V, Direction::forward>(body + r * row_bytes, kRowsAtOnce * row_bytes);
+      for (int k = 0; k < kRowsAtOnce; ++k) {
+        double *const to = sums(at.rows[r + k]);
+        V::load(to).minus(V::template widen<Stored>(body + (r + k) * row_bytes), factors).store(to);
+      }
+    }
+    at = {body + rows * row_bytes, at.rows + r, at.column + W};
+  }
+
+  template <int W>
+  void backward_panel(Index rows, PanelCursor &at) const {
+    const Offset row_bytes = W * layout_.entry_bytes;
+    const std::byte *const body = at.data - rows * row_bytes;
+    at = {body - layout_.in_head(W, 0), at.rows - Layout::listed_rows(rows), at.column - W};
+    V parts[kRowsAtOnce];
+    for (V &part : parts) part = V::zero();
+    for (Offset r = Layout::listed_rows(rows); (r -= kRowsAtOnce) >= 0;) {
+      prefetch<V, Direction::backward>(body + r * row_bytes, kRowsAtOnce * row_bytes);
+      for (int k = kRowsAtOnce; k-- > 0;) {
+        parts[k] = parts[k].plus(V::template widen<Stored>(body + (r + k) * row_bytes), V::all(x_[at.rows[r + k]]));
+      }
+    }
+    prefetch<V, Direction::backward>(at.data, layout_.in_head(W, 0));
+    const V below = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+    double x[W];
+    for (int j = W; j-- > 0;) {
+      double sum = vectors_.interiors[at.column + j] - in_units(below[j]);
+      for (int i = W - 1; i > j; --i) sum -= head(at.data, i, j) * x[i];
+      x_[at.column + j] = x[j] = sum * head(at.data, j, j);
+    }
+  }
+
+  const Batch batch_;
+  const PatchProgram program_;
+  const Layout layout_;
+  const SweepVectors vectors_;
+  double *const x_;
+};
+
+}  // namespace phif
+// NOLINTEND(modernize-avoid-c-arrays)
