@@ -78,19 +78,23 @@ class SmallProduct {
         for (int v = 0; v < N; ++v) sums[c][v] = R::fma(a[v], factor, sums[c][v]);
       }
     }
-    const bool assign = !p_.subtract && first_k_ == 0;
-    const Vector sign = R::all(p_.subtract ? -1 : 1);
+    // All loads come before all stores: a load waits long for a partial store that it overlaps.
     T *const corner = p_.c.data + i + j * p_.c.stride;
     const Offset stride = p_.c.stride;
+    if (p_.subtract || first_k_ > 0) {
+      const Vector sign = R::all(p_.subtract ? -1 : 1);
+#pragma GCC unroll 8
+      for (int c = 0; c < C; ++c) {
+        const T *from = corner + c * stride;
+        for (int v = 0; v < N - 1; ++v) sums[c][v] = R::fma(sign, sums[c][v], R::load(from + v * kWidth));
+        sums[c][N - 1] = R::fma(sign, sums[c][N - 1], R::load_first(from + (N - 1) * kWidth, last_rows));
+      }
+    }
 #pragma GCC unroll 8
     for (int c = 0; c < C; ++c) {
       T *to = corner + c * stride;
-#pragma GCC unroll 2
-      for (int v = 0; v < N - 1; ++v, to += kWidth) {
-        R::store(to, assign ? sums[c][v] : R::fma(sign, sums[c][v], R::load(to)));
-      }
-      const Vector last = sums[c][N - 1];
-      R::store_first(to, assign ? last : R::fma(sign, last, R::load_first(to, last_rows)), last_rows);
+      for (int v = 0; v < N - 1; ++v) R::store(to + v * kWidth, sums[c][v]);
+      R::store_first(to + (N - 1) * kWidth, sums[c][N - 1], last_rows);
     }
   }
 
