@@ -53,9 +53,9 @@ struct Factor {
 
   List<std::shared_ptr<const PatchProgram>> programs;  // of the batches
   List<Pool::Buffer> arena;                            // consecutive in memory, in the order of the forward sweep
-  Array<Inlet> inlets;
-  BySide<List<Batch>> batches;   // the sides have the same shapes in the same order
-  BySide<List<Record>> records;  // likewise
+  Array<Inlet> inlets;                                 // in the order of the tree, like the batches
+  BySide<List<Batch>> batches;                         // the sides have the same shapes in the same order
+  BySide<List<Record>> records;                        // likewise
   std::vector<Overlap> overlaps;
   Routes shared_results;  // final slots that the peer holds too, summed between the sweeps
 

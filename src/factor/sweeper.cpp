@@ -51,7 +51,7 @@ void Sweeper::reserve(Index vectors) {
   }
   scratch_.assign(scratch, 0.0);
   interiors_.assign(interior_starts_.back() * vectors, 0.0);
-  slots_.resize(count(factor_.slot_rows) * step);
+  slots_.resize(std::max(count(factor_.slot_rows), 1) * step);
   turn_.reserve(vectors);
   for (Factor::Overlap &overlap : factor_.overlaps) overlap.transfer.reserve(vectors);
   reserved_ = vectors;
@@ -75,36 +75,49 @@ void Sweeper::start(Index vectors) {
 }
 
 void Sweeper::forward(Side side, MatrixView<const double> in) {
-  for (const Factor::Inlet &inlet : factor_.inlets) {
-    const double scale = from_scale_bits(inlet.scale_bits[side]);
-    for (Index v = 0; v < vectors_; ++v) slots_[inlet.slot * step_ + v] = in(inlet.row, v) * scale;
-  }
-  run_batches(side, Direction::forward, in, {});
+  run_leaves(side, Direction::forward, in, {},
+             [&](double &slot, Index row, Index v, double scale) { slot += in(row, v) * scale; });
   run_records(side, Direction::forward);
 }
 
 void Sweeper::backward(Side side, MatrixView<double> out) {
   run_records(side, Direction::backward);
-  run_batches(side, Direction::backward, {}, out);
-  for (const Factor::Inlet &inlet : factor_.inlets) {
-    const double scale = from_scale_bits(inlet.scale_bits[side]);
-    for (Index v = 0; v < vectors_; ++v) out(inlet.row, v) = slots_[inlet.slot * step_ + v] * scale;
-  }
+  run_leaves(side, Direction::backward, {}, out,
+             [&](double slot, Index row, Index v, double scale) { out(row, v) = slot * scale; });
 }
 
-/// The first vector brings a batch into the cache for the others.
-void Sweeper::run_batches(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out) {
-  in_order(direction, 0, count(factor_.batches[side]), [&](Index b) {
-    const Batch &batch = factor_.batches[side][b];
-    const Batch *next = &factor_.batches[side][std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0,
-                                                          count(factor_.batches[side]) - 1)];
-    for (Index v = 0; v < vectors_; ++v) {
-      double *const interiors = &interiors_[interior_starts_[b] * (vectors_ - v) + interior_starts_[b + 1] * v];
-      kernels_for(batch).sweep(batch, direction,
-                               {in.data + v * in.stride, out.data + v * out.stride, interiors,
-                                slots_.data() + (slots_.empty() ? 0 : v), step_, scratch_.data(), next});
-    }
+/// After each batch comes its share of the inlets, whose rows lie among those that it brought into the cache.
+template <class Move>
+void Sweeper::run_leaves(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out,
+                         Move move) {
+  const Index batches = count(factor_.batches[side]);
+  const auto share = [&](Offset b) {
+    return factor_.inlets.begin() + count(factor_.inlets) * b / std::max(batches, 1);
+  };
+  in_order(direction, 0, std::max(batches, 1), [&](Index b) {
+    if (b < batches) run_batch(side, direction, b, in, out);
+    std::for_each(share(b), share(b + 1), [&](const Factor::Inlet &inlet) {
+      const double scale = from_scale_bits(inlet.scale_bits[side]);
+      for (Index v = 0; v < vectors_; ++v) move(slots_[inlet.slot * step_ + v], inlet.row, v, scale);
+    });
   });
+}
+
+/// The first vector brings the batch into the cache for the others.
+void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out) {
+  const List<Batch> &batches = factor_.batches[side];
+  const Batch &next = batches[std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0, count(batches) - 1)];
+  const Offset waiting = interior_starts_[b + 1] - interior_starts_[b];
+  for (Index v = 0; v < vectors_; ++v) {
+    const SweepVectors vectors{in.data + v * in.stride,
+                               out.data + v * out.stride,
+                               &interiors_[interior_starts_[b] * vectors_ + waiting * v],
+                               &slots_[v],
+                               step_,
+                               scratch_.data(),
+                               &next};
+    kernels_for(batches[b]).sweep(batches[b], direction, vectors);
+  }
 }
 
 void Sweeper::run_records(Side side, Direction direction) {

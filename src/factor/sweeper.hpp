@@ -49,7 +49,9 @@ class Sweeper {
   void start(Index vectors);
   void forward(Side side, MatrixView<const double> in);
   void backward(Side side, MatrixView<double> out);
-  void run_batches(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out);
+  template <class Move>
+  void run_leaves(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out, Move move);
+  void run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out);
   void run_records(Side side, Direction direction);
   template <class Work>
   void exchange(Transfer &transfer, Direction direction, Work meanwhile);

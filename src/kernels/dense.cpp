@@ -8,9 +8,6 @@
 namespace phif {
 namespace {
 
-/// BLAS takes over once every dimension is this large. Below, its packing and dispatch cost too much.
-constexpr Index kBlasSize = 192;
-
 constexpr Index kStripWidth = 4;
 
 auto small_kernel(const Kernels &kernels, float /*type*/) { return kernels.multiply_single; }
@@ -104,7 +101,7 @@ void Algebra::multiply(const Product<T> &product) {
   if (c.rows == 0 || c.cols == 0 || (product.subtract && product.a.cols == 0)) return;
   flops_ += (product.shape == Product<T>::Shape::full ? 2.0 : 1.0) * c.rows * c.cols * product.a.cols;
   const auto small = small_kernel(kernels_, T{});
-  if (small != nullptr && std::min({c.rows, c.cols, product.a.cols}) < kBlasSize) return small(product);
+  if (small != nullptr && std::min({c.rows, c.cols, product.a.cols}) < kernels_.blas_size) return small(product);
   lapack::multiply(product);
 }
 

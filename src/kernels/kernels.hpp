@@ -130,6 +130,7 @@ struct Kernels {
   /// For matrices too small for BLAS to be fast. Null where BLAS serves for all sizes.
   void (*multiply_single)(const Product<float> &);
   void (*multiply_double)(const Product<double> &);
+  Index blas_size;  // the least dimension from which BLAS is faster
 
   const PatchKernels *batched;
   const PatchKernels *lone;  // with one lane

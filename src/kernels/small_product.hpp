@@ -67,9 +67,12 @@ class SmallProduct {
 
   template <int N, int C>
   void tile(const Vector *a, Index i, Index last_rows, Index j, Index depth) {
+    T *const corner = p_.c.data + i + j * p_.c.stride;
+    const Offset stride = p_.c.stride;
     Vector sums[C][N];
     for (int c = 0; c < C; ++c) {
       for (int v = 0; v < N; ++v) sums[c][v] = R::all(0);
+      for (int v = 0; v < N * kWidth; v += 64 / sizeof(T)) __builtin_prefetch(corner + c * stride + v);
     }
     const T *b = p_.b.data + first_k_ * b_down_ + j * b_across_;
     for (Index k = 0; k < depth; ++k, a += kTallest, b += b_down_) {
@@ -79,8 +82,6 @@ class SmallProduct {
       }
     }
     // All loads come before all stores: a load waits long for a partial store that it overlaps.
-    T *const corner = p_.c.data + i + j * p_.c.stride;
-    const Offset stride = p_.c.stride;
     if (p_.subtract || first_k_ > 0) {
       const Vector sign = R::all(p_.subtract ? -1 : 1);
 #pragma GCC unroll 8

@@ -12,6 +12,11 @@ constexpr Offset kPrefetchBytes = 8192;
 /// What memory delivers while a record gathers or scatters one block of rows. Asking for it gains 10% at 92 x 15.
 constexpr Offset kBytesPerGather = 128;
 
+/// BLAS takes over a product once every dimension is this large; below, its packing and dispatch cost too much. With
+/// AVX-512 our kernel holds 85% of the peak at 600, and a BLAS that does not know the processor gets half.
+constexpr Index kBlasSize = 192;
+constexpr Index kBlasSizeWide = 1024;
+
 /// A strip of A in a small product takes half the first-level cache.
 constexpr Index kStripBytes = 24 << 10;
 

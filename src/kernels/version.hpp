@@ -43,6 +43,7 @@ constexpr Kernels make_version(const char *name, const PatchKernels &lone) {
   Kernels version{name,
                   nullptr,
                   nullptr,
+                  Doubles::kWidth < 8 ? kBlasSize : kBlasSizeWide,
                   &PatchVersion<Doubles>::kBatched,
                   &lone,
                   pack_record<Lanes<Doubles>, float>,

@@ -36,11 +36,9 @@ class BatchElimination {
 
   template <class T>
   void add_schur_complements(BoundaryAssembly<T> &assembly) const {
-    const Index size = shape_->program.boundary;
-    for (int lane = 0; lane < batch_.lanes; ++lane) {
-      const Offset start = shape_->schur_start * width_ + lane;
-      assembly.add_triangle(slots_ + lane * size, size, {schur_.lower + start, schur_.upper + start}, width_);
-    }
+    const Offset start = shape_->schur_start * width_;
+    assembly.add_triangles(slots_, shape_->program.boundary, {schur_.lower + start, schur_.upper + start}, batch_.lanes,
+                           width_);
   }
 
  private:
@@ -161,11 +159,12 @@ void open_factor(Context &context, const Scales &scales, Sides sides) {
   factor.slot_rows.reserve(plan.slot_to_vertex.size());
   factor.slot_steps.reserve(plan.slot_to_vertex.size());
   factor.inlets.reserve(plan.slot_to_vertex.size());
-  Array<Index> slot_of(pattern.vertices(), -1);
-  for (const Index vertex : plan.slot_to_vertex) slot_of[vertex] = factor.add_slot(pattern.global(vertex));
+  for (const Index vertex : plan.slot_to_vertex) {
+    const Index slot = factor.add_slot(pattern.global(vertex));
+    if (vertex < pattern.rows()) factor.inlets.push_back({vertex, slot, {scales.lower[vertex], upper[vertex]}});
+  }
   LogProduct determinant = context.determinant_of_g;
   for (Index row = 0; row < pattern.rows(); ++row) {
-    if (slot_of[row] >= 0) factor.inlets.push_back({row, slot_of[row], {scales.lower[row], upper[row]}});
     const double scale = from_scale_bits(scales.lower[row]);
     determinant.multiply(sides.are_two() ? std::sqrt(scale * from_scale_bits(upper[row])) : scale);
   }

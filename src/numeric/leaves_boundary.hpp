@@ -11,8 +11,9 @@ class BoundaryAssembly {
  public:
   BoundaryAssembly(const Plan &plan, Sides sides, ActiveMatrix<T> &active);
 
-  /// `packed` is each side's lower triangle on these slots, packed by rows, with `step` from entry to entry.
-  void add_triangle(const Index *slots, Index size, BySide<const double *> packed, Offset step);
+  /// `packed` is each side's lower triangle by rows, with `width` lanes innermost, of which the first `lanes` count.
+  /// `slots` are their unknowns, lane after lane.
+  void add_triangles(const Index *slots, Index size, BySide<const double *> packed, int lanes, Offset width);
 
   /// The entry of that side, which is a_ij or a_ji, for row slot i >= column slot j.
   T &entry(Index row, Index column, Side side) {
@@ -20,23 +21,19 @@ class BoundaryAssembly {
   }
 
  private:
-  /// An unknown of the boundary.
+  /// An unknown of the boundary, and where its row lies in the blocks of the current group of columns.
   struct Member {
-    Index in_group;
+    Index slot;
     Index local;
-    Offset row_start;  // in the packed triangle
-  };
-
-  /// Consecutive members, all in one group.
-  struct Run {
-    Index group;
-    Index first;
-    Index end;
+    Index row_start;  // in the packed triangle
+    Index stride;
+    T *row;
   };
 
   Index in_group(Index slot) const { return slot - plan_.groups[group_of_[slot]].first_slot; }
-  void sort_members(const Index *slots, Index size, Offset step);
-  void add_block(Run rows, Run columns, Side side, BySide<const double *> packed, Offset step);
+  void sort_members(const Index *slots, Index size);
+  void find_rows(Index first, Side side);
+  void add_triangle(Side side, BySide<const T *> packed);
 
   const Plan &plan_;
   const Sides sides_;
@@ -44,7 +41,7 @@ class BoundaryAssembly {
   Array<Index> group_of_;  // by slot
   List<Offset> keys_;
   List<Member> members_;  // by ascending slot
-  List<Run> runs_;
+  Array<T> triangles_;    // by lane, then by side
 };
 
 }  // namespace phif

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <random>
 #include <vector>
 
@@ -29,7 +30,10 @@ class Sample {
   std::vector<T> entries_;
 };
 
-inline std::vector<const Kernels *> all_kernels() { return available_kernels(); }
+/// All that this machine has, or the one that PHIF_KERNELS names.
+inline std::vector<const Kernels *> all_kernels() {
+  return std::getenv("PHIF_KERNELS") != nullptr ? std::vector{&choose_kernels()} : available_kernels();
+}
 
 inline std::vector<double> random_vector(Index size) {
   Sample<double> sample(size, 1, 9);
