@@ -52,7 +52,7 @@ CASES = {
     "2d-small-step": Case(2, 513, 1025, f"{PLANE} icc", "-dt_over_h 0.01"),
     "2d-large-step": Case(2, 513, 1025, PLANE, "-dt_over_h 100"),
     "2d-changing": Case(2, 257, 513, "cholmod mg", growth=1.03),
-    "2d-advection": Case(2, 257, 1025, "umfpack mumps-lu boomeramg mg", f"-peclet 1 {GMRES}"),
+    "2d-advection": Case(2, 257, 1025, "umfpack mumps-lu boomeramg-hmis mg-ilu", f"-peclet 1 {GMRES}"),
     "2d-mesh": Case(2, 257, 707, "cholmod cholesky boomeramg-hmis", on_mesh=True),
     "2d-default-rtol": Case(2, 513, 1025, PLANE, rtol=1e-5),
     "2d-one-solve": Case(2, 513, 1025, PLANE, rtol=1e-5, steps=1),
@@ -61,13 +61,13 @@ CASES = {
     "2d-513": Case(2, None, 513, "cholmod mg"),
     "2d-2049": Case(2, None, 2049, "cholmod mg"),
     "2d-4095": Case(2, None, 4095, "", streams=True),
-    "3d": Case(3, 49, 65, f"{SPACE} gamg icc", streams=True),
+    "3d": Case(3, 49, 65, f"{SPACE} mg-ilu gamg icc", streams=True),
     "3d-blobs": Case(3, 49, 65, SPACE, "-field blobs"),
     "3d-inclusions": Case(3, 49, 65, MULTIGRID, "-field inclusions"),
     "3d-small-step": Case(3, 49, 65, f"{MULTIGRID} pfmg icc", "-dt_over_h 0.01"),
     "3d-large-step": Case(3, 49, 65, f"{MULTIGRID} pfmg", "-dt_over_h 100"),
     "3d-changing": Case(3, 33, 49, "mg", growth=1.03),
-    "3d-advection": Case(3, 33, 65, f"{MULTIGRID} ilu", f"-peclet 30 {GMRES}"),
+    "3d-advection": Case(3, 33, 65, "boomeramg-hmis mg-ilu ilu", f"-peclet 30 {GMRES}"),
     "3d-default-rtol": Case(3, 49, 65, f"{MULTIGRID} pfmg icc", rtol=1e-5),
     "3d-one-solve": Case(3, 49, 65, f"{MULTIGRID} pfmg icc", rtol=1e-5, steps=1),
     "3d-two-ranks": Case(3, None, 65, f"{MULTIGRID} pfmg", ranks=2),
@@ -79,11 +79,11 @@ CASES = {
 # The rows of the README's table: what it calls each case, and the peers that come near the fastest there.
 README = {
     "2d": ("smooth coefficient", "cholmod cholesky mg"),
-    "3d": ("smooth coefficient", "mg pfmg icc"),
-    "3d-blobs": ("two materials", f"{MULTIGRID} pfmg"),
-    "2d-advection": ("advection", "umfpack mumps-lu mg"),
-    "3d-advection": ("strong advection", f"{MULTIGRID} ilu"),
-    "2d-mesh": ("unstructured mesh", "cholmod cholesky"),
+    "3d": ("smooth coefficient", "mg mg-ilu pfmg"),
+    "3d-blobs": ("two materials", "mg mg-ilu pfmg"),
+    "2d-advection": ("advection", "umfpack mg-ilu"),
+    "3d-advection": ("strong advection", "boomeramg-hmis mg-ilu"),
+    "2d-mesh": ("unstructured mesh", "cholmod boomeramg-hmis"),
     "2d-changing": ("a new matrix at every step", "cholmod mg"),
     "3d-changing": ("a new matrix at every step", "mg"),
     "3d-default-rtol": ("PETSc's default tolerance", "mg pfmg icc"),
@@ -231,7 +231,7 @@ def plot(races: list[Race], path: Path) -> None:
     races = [race for race in races if "phif" in race.results and race.rivals()]
     figure = new_figure(8.5, 1.5 + 0.3 * len(races))
     axes = figure.subplots()
-    for number, (name, marker) in enumerate(zip(PEERS, "xDs*12Pv+^<o")):
+    for number, (name, marker) in enumerate(zip(PEERS, "xDs*12Pv+^<o>")):
         points = [(race.score(name) / race.score("phif"), row)
                   for row, race in enumerate(races) if name in race.results]
         if points:

@@ -157,7 +157,10 @@ PetscErrorCode take_steps(Problem &problem, KSP ksp, Mat A, Vec b, Vec work) {
   PetscCall(meter.attach(ksp));
   for (double spent = 0; steps < problem.schedule.steps && spent < time_limit; ++steps) {
     PetscReal residual = 0;
-    if (steps > 0 && growth != 1) PetscCall(lengthen_step(problem, A, growth));
+    if (steps > 0 && growth != 1) {
+      PetscCall(lengthen_step(problem, A, growth));
+      PetscCall(KSPSetOperators(ksp, A, A));
+    }
     PetscCall(form_right_hand_side(problem, A, b, work));
     if (steps == 0 || growth != 1) meter.expect_setup();
     PetscCall(solve(ksp, A, b, problem.state, work, residual));

@@ -108,7 +108,7 @@ def moving_table(study: Study) -> str:
     rows = []
     for dim, n in ((2, 511), (3, 63)) if study.full else ((2, 255), (3, 31)):
         for change, problem in (("warming", "-contrast 1"), ("warming and inclusion", "")):
-            for tolerance in ("default", "0.03", "0.1", "0.3"):
+            for tolerance in ("default", "0", "0.03", "0.1", "0.3"):
                 option = "" if tolerance == "default" else f"-pc_phif_refactor_tol {tolerance}"
                 figures = study.build.measure(f"{change} {grid_name(dim, n)} {tolerance}",
                                               f"phif-moving-inclusion -dim {dim} -n {n} -steps 20 {problem} {option}")

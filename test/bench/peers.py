@@ -14,6 +14,7 @@ class Peer:
 
 HMIS = {"coarsen_type": "HMIS", "interp_type": "ext+i", "P_max": "4", "no_CF": "true",
         "relax_type_down": "SOR/Jacobi", "relax_type_up": "backward-SOR/Jacobi"}
+GEOMETRIC = "-pc_type mg -pc_mg_galerkin -pc_mg_levels {levels} -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"
 
 PEERS = {
     "icc": Peer("-pc_type icc"),
@@ -28,8 +29,8 @@ PEERS = {
     "boomeramg-hmis": Peer("-pc_type hypre" + "".join(f" -pc_hypre_boomeramg_{k} {v}" for k, v in HMIS.items()),
                            "hypre"),
     "pfmg": Peer("-pc_type pfmg -dm_mat_type hyprestruct", "hypre"),
-    "mg": Peer("-pc_type mg -pc_mg_galerkin -pc_mg_levels {levels} -mg_levels_pc_type sor "
-               "-mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"),
+    "mg": Peer(f"{GEOMETRIC} -mg_levels_pc_type sor"),
+    "mg-ilu": Peer(f"{GEOMETRIC} -mg_levels_pc_type ilu"),  # with advection, SOR diverges on the coarse grids
 }
 
 
