@@ -23,9 +23,10 @@ class Elimination {
     list_targets();
     update_neighbours();
     for (const Side side : sides_) record(side);
-    const Index done = links_.empty() ? pin_the_rest() : keep_the_rest(g);
+    const Index done = links_.empty() ? count(slots_) : front_.pivots();
     std::vector<Index> &slots = active_.group(g).slots;
     slots.erase(slots.begin(), slots.begin() + done);
+    if (put_off() > 0) links_.empty() ? pin_the_rest() : keep_the_rest(g);
 
     for (Index i = 0; i < done; ++i) {
       context_.determinant_of_g.multiply(std::abs(front_.inverse(Side::lower)(i, i)));
@@ -79,25 +80,20 @@ class Elimination {
                   {Record::Kind::update, precision, slots_.data(), targets_.data()}, front_.coupling(side), false);
   }
 
-  /// With no neighbour left, what has no pivot is a null space. These two return how many unknowns leave.
-  Index pin_the_rest() {
-    if (put_off() > 0 && std::is_same_v<T, float>) throw Failure(Cause::small_pivot, "a pivot is too small for float");
+  /// With no neighbour left, what has no pivot is a null space.
+  void pin_the_rest() {
+    if (std::is_same_v<T, float>) throw Failure(Cause::small_pivot, "a pivot is too small for float");
     context_.pinned_pivots += put_off();
-    return count(slots_);
   }
 
-  Index keep_the_rest(Index g) {
-    const Index n = put_off();
-    if (n == 0) return count(slots_);
-    active_.group(g).diagonal = Dense<T>(context_.pool, n, n, sides_);
-    for (const Side side : sides_) copy(front_.remainder(side).row_range(0, n), active_.group(g).diagonal.view(side));
+  void keep_the_rest(Index g) {
+    for (const Side side : sides_) copy(front_.remainder(side).row_range(0, put_off()), active_.diagonal(g)[side]);
     for (Index k = 0; k < count(links_); ++k) {
-      auto &block = active_.block(links_[k]);
-      block = {Dense<T>(context_.pool, starts_[k + 1] - starts_[k], n, sides_), links_[k].group};
-      for (const Side side : sides_) copy(rows_of(k, front_.remainder(side)), block.values.view(side));
+      const Index neighbour = links_[k].group;
+      active_.between(std::max(neighbour, g), std::min(neighbour, g));  // so that it lies as later updates expect
+      for (const Side side : sides_) active_.add_to(neighbour, g, side, rows_of(k, front_.remainder(side)));
     }
-    context_.statistics().put_off += n;
-    return front_.pivots();
+    context_.statistics().put_off += put_off();
   }
 
   Context &context_;
@@ -119,6 +115,10 @@ void eliminate_interiors(Context &context, ActiveMatrix<T> &active) {
   for (Index g = 0; g < active.size(); ++g) {
     if (active.group(g).key.size() == 1) elimination.run(g);
   }
+  // The root may have several groups, and no parent. What they have put off becomes one more.
+  if (context.level + 1 < count(context.levels)) return;
+  active.merge();
+  if (active.size() > 0) elimination.run(0);
 }
 
 template void eliminate_interiors(Context &, ActiveMatrix<float> &);

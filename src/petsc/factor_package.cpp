@@ -34,9 +34,9 @@ PetscErrorCode MatFactorNumeric_PHIF(Mat factor, Mat matrix, const MatFactorInfo
   engine.keeper().begin_solve(demand);
   PetscCall(engine.announce_notes());
   if (const phif::Failure *failure = engine.failure()) {
-    factor->factorerrortype = failure->cause == phif::Cause::out_of_memory ? MAT_FACTOR_OUTMEMORY
-                              : failure->cause == phif::Cause::other       ? MAT_FACTOR_OTHER
-                                                                           : MAT_FACTOR_NUMERIC_ZEROPIVOT;
+    // NaN counts as a zero pivot, as in PETSc's own LU. That is the one error after which PCLU tries the next matrix.
+    factor->factorerrortype =
+        failure->cause == phif::Cause::out_of_memory ? MAT_FACTOR_OUTMEMORY : MAT_FACTOR_NUMERIC_ZEROPIVOT;
     PetscCall(engine.announce_failure(matrix->erroriffailure == PETSC_TRUE));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

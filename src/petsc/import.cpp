@@ -83,7 +83,7 @@ PetscErrorCode find_grid(const Sources &sources, LocalGrid &grid) {
 }
 
 /// Collective. Has a grid only if all ranks found the same kind.
-Geometry gather_geometry(const Communicator &comm, const LocalGrid &grid, const Coordinates *coordinates) {
+Geometry gather_geometry(const Communicator &comm, const LocalGrid &grid) {
   Geometry geometry;
   const std::vector<LocalGrid> grids = comm.gather(grid);
   const auto is_alike = [&](const LocalGrid &other) {
@@ -93,10 +93,6 @@ Geometry gather_geometry(const Communicator &comm, const LocalGrid &grid, const 
     geometry.dim = grid.dim;
     geometry.dof = grid.dof;
     for (const LocalGrid &other : grids) geometry.boxes.push_back(other.box);
-  }
-  if (coordinates != nullptr) {
-    geometry.coordinate_dim = coordinates->dim;
-    geometry.coordinates.assign(coordinates->values.begin(), coordinates->values.end());
   }
   return geometry;
 }
@@ -124,7 +120,6 @@ PetscErrorCode find_clues(const Sources &sources, Clues &clues) {
     if (dm != nullptr) PetscCall(PetscObjectTypeCompare(as_object(dm), DMDA, &is_da));
     clues.has_grid = clues.has_grid || is_da == PETSC_TRUE;
   }
-  clues.has_coordinates = sources.coordinates != nullptr && sources.coordinates->are_given;
   PetscCall(find_null_space(sources, Side::lower, &null_space));
   clues.has_null_space = null_space != nullptr;
   if (clues.has_null_space) PetscCall(MatNullSpaceGetVecs(null_space, nullptr, &clues.null_vectors, nullptr));
@@ -147,7 +142,7 @@ PetscErrorCode BorrowedInput::open(const Sources &sources, const Communicator &c
   PetscCall(MatIsSPDKnown(sources.pmat, &is_known, &is_spd));
   input_.block_size = static_cast<Index>(block_size);
   input_.is_declared_definite = is_known == PETSC_TRUE && is_spd == PETSC_TRUE;
-  PetscCallCXX(input_.geometry = [&comm, grid, sources] { return gather_geometry(comm, grid, sources.coordinates); });
+  PetscCallCXX(input_.geometry = [&comm, grid] { return gather_geometry(comm, grid); });
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -6,28 +6,20 @@
 
 namespace phif {
 
-struct Coordinates {
-  bool are_given = false;  // on all ranks, though some may have no points
-  int dim = 0;
-  std::vector<double> values;
-};
-
 /// Where to look. Only `pmat` is required.
 struct Sources {
   Mat pmat = nullptr;
   Mat amat = nullptr;
   DM dm = nullptr;
-  const Coordinates *coordinates = nullptr;
 };
 
 /// What a program may tell PETSc after the setup, without PETSc calling the setup again. It is the same on all ranks.
 struct Clues {
   bool has_grid = false;
-  bool has_coordinates = false;
   bool has_null_space = false;
   PetscInt null_vectors = 0;
 
-  auto fields() const { return std::tie(has_grid, has_coordinates, has_null_space, null_vectors); }
+  auto fields() const { return std::tie(has_grid, has_null_space, null_vectors); }
   bool operator!=(const Clues &other) const { return fields() != other.fields(); }
 };
 

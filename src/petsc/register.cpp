@@ -1,6 +1,4 @@
 // The plugin's entry points, and the life cycle of the PC.
-#include <cmath>
-
 #include "petsc/host_check.hpp"
 #include "petsc/state.hpp"
 
@@ -9,7 +7,6 @@ static PetscErrorCode PCReset_PHIF(PC pc) {
 
   PetscFunctionBegin;
   state.engine.reset();
-  state.coordinates = {};
   state.in_solve = state.in_mat_solve = state.definite = false;
   pc->failedreason = PC_NOERROR;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -20,19 +17,6 @@ static PetscErrorCode PCDestroy_PHIF(PC pc) {
   PetscCall(PCReset_PHIF(pc));
   delete &PHIFState(pc);
   pc->data = nullptr;
-  PetscCall(PetscObjectComposeFunction(reinterpret_cast<PetscObject>(pc), "PCSetCoordinates_C", nullptr));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-// NOLINTNEXTLINE(readability-non-const-parameter): PETSc fixes the signature
-static PetscErrorCode PCSetCoordinates_PHIF(PC pc, PetscInt dim, PetscInt points, PetscReal *coordinates) {
-  PC_PHIF &state = PHIFState(pc);
-
-  PetscFunctionBegin;
-  const PetscCount n = coordinates != nullptr && dim > 0 && points > 0 ? PetscCount{dim} * points : 0;
-  PetscCheck(std::all_of(coordinates, coordinates + n, [](PetscReal x) { return std::isfinite(x); }), PETSC_COMM_SELF,
-             PETSC_ERR_FP, "The coordinates hold NaN or Inf");
-  PetscCallCXX(state.coordinates = {true, static_cast<int>(dim), {coordinates, coordinates + n}});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,7 +39,6 @@ static PetscErrorCode PCCreate_PHIF(PC pc) {
   pc->ops->view = PCView_PHIF;
   pc->ops->reset = PCReset_PHIF;
   pc->ops->destroy = PCDestroy_PHIF;
-  PetscCall(PetscObjectComposeFunction(reinterpret_cast<PetscObject>(pc), "PCSetCoordinates_C", PCSetCoordinates_PHIF));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,7 +11,6 @@ struct PC_PHIF {
 
   phif::Engine engine;
   PetscBool view_error = PETSC_FALSE;
-  phif::Coordinates coordinates;
 
   bool in_solve = false;          // between presolve and postsolve, when the factor must not change
   bool in_mat_solve = false;      // a KSP has set its blocks up and has skipped presolve, as only KSPMatSolve() does
@@ -30,7 +29,7 @@ inline PC_PHIF *PHIFStateIfAny(PC pc) {
 
 inline MPI_Comm PHIFComm(PC pc) { return PetscObjectComm(reinterpret_cast<PetscObject>(pc)); }
 
-inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm, &PHIFState(pc).coordinates}; }
+inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm}; }
 
 /// Declares `state`, for functions that need the type.
 #define PHIFRequireState(pc, state)                                                                     \

@@ -58,4 +58,10 @@ Settings choose_settings(const Options &options, const Plan &plan, Rung rung) {
   return settings;
 }
 
+Settings singular_settings(const Options &options, const Plan &plan) {
+  Settings settings = choose_settings(options, plan, Rung::exact);
+  if (!options.fixes_accuracy()) settings.tolerance = 0;
+  return settings;
+}
+
 }  // namespace phif

@@ -13,4 +13,8 @@ bool is_volume(const Plan &plan);
 /// The rung is ignored as far as the options fix the accuracy.
 Settings choose_settings(const Options &options, const Plan &plan, Rung rung);
 
+/// For a matrix whose null vectors must be found as pivots. Compression would leave them pivots that are neither
+/// round-off nor safe.
+Settings singular_settings(const Options &options, const Plan &plan);
+
 }  // namespace phif

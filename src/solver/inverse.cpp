@@ -55,26 +55,29 @@ void Inverse::drop_plan() {
   plan_.reset();
   moves_.reset();
   scales_ = {};
-  needs_double_ = was_singular_ = false;
+  needs_double_ = is_singular_ = false;
 }
 
-void Inverse::factor(const Matrix &matrix, const Settings &settings) {
+void Inverse::factor(const Matrix &matrix, const Settings &settings, const Settings &if_singular) {
   drop_factor();
-  if (!moves_) return factor_in_place(matrix, settings);
+  if (!moves_) return factor_in_place(matrix, settings, if_singular);
   try {
-    given().comm().together([&] { factor_in_place(moves_->move(matrix), settings); });
+    given().comm().together([&] { factor_in_place(moves_->move(matrix), settings, if_singular); });
   } catch (Failure &failure) {
     if (failure.row >= 0) failure.row = moves_->given_row(failure.row);
     throw;
   }
 }
 
-void Inverse::factor_in_place(const Matrix &matrix, const Settings &settings) {
+void Inverse::factor_in_place(const Matrix &matrix, const Settings &settings, const Settings &if_singular) {
   scales_ = equilibrate(matrix);
-  settings_ = settings;
-  settings_.singular = was_singular_;
-  for (int deferrals = 0; !attempt(matrix, deferrals);) drop_factor();
-  was_singular_ = findings_.pinned_pivots > 0;
+  int deferrals = 0;
+  do {
+    drop_factor();
+    settings_ = is_singular_ ? if_singular : settings;
+    settings_.singular = is_singular_;
+  } while (!attempt(matrix, deferrals));
+  is_singular_ = findings_.pinned_pivots > 0;
 }
 
 /// Returns false after it has changed something, so that another attempt may do better.
@@ -96,7 +99,7 @@ bool Inverse::attempt(const Matrix &matrix, int &deferrals) {
     }
     trace_.note(settings_.single_work ? "starts again in double: a pivot is too small for float"
                                       : "starts again as for a singular matrix: a pivot may be round-off");
-    (settings_.single_work ? needs_double_ : settings_.singular) = true;
+    (settings_.single_work ? needs_double_ : is_singular_) = true;
     return false;
   }
   if (!result.factor) {
@@ -105,9 +108,9 @@ bool Inverse::attempt(const Matrix &matrix, int &deferrals) {
   }
   findings_ = std::move(result.findings);
   sweeper_.emplace(std::move(*result.factor));
-  if (settings_.singular || !is_singular()) return true;
+  if (settings_.singular || !looks_singular()) return true;
   trace_.note("starts again: the matrix is singular to working precision");
-  settings_.singular = true;
+  is_singular_ = true;
   return false;
 }
 
@@ -129,7 +132,7 @@ void Inverse::defer(List<Index> rows, int round) {
 }
 
 /// A small pivot may be round-off, or the true effect of a high contrast. Inverse iteration tells which.
-bool Inverse::is_singular() {
+bool Inverse::looks_singular() {
   if (findings_.pinned_pivots > 0) return true;
   if (findings_.least_pivot > tuning::kDoubtfulPositive) return false;
   const Array<double> equations = units(Side::lower);

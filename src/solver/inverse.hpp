@@ -19,7 +19,7 @@ class Inverse {
 
   /// The matrix has the pattern that was analyzed. Starts again where a pivot calls for it: in double, with pivoting,
   /// or as a singular matrix. Throws Failure if that does not help.
-  void factor(const Matrix &matrix, const Settings &settings);
+  void factor(const Matrix &matrix, const Settings &settings, const Settings &if_singular);
 
   /// These are not collective. The factor's memory waits for the next one, until release() frees what is unused.
   void drop_factor() { sweeper_.reset(); }
@@ -44,16 +44,16 @@ class Inverse {
 
  private:
   const Pattern &given() const { return moves_ ? moves_->given() : *plan_->pattern; }
-  void factor_in_place(const Matrix &matrix, const Settings &settings);
+  void factor_in_place(const Matrix &matrix, const Settings &settings, const Settings &if_singular);
   bool attempt(const Matrix &matrix, int &deferrals);
   void defer(List<Index> rows, int round);
-  bool is_singular();
+  bool looks_singular();
 
   Trace &trace_;
   std::optional<Redistribution> moves_;
   std::optional<Plan> plan_;
   bool needs_double_ = false;  // remembered while the plan lasts
-  bool was_singular_ = false;
+  bool is_singular_ = false;
   Scales scales_;
   Settings settings_;
   Findings findings_;

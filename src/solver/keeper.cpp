@@ -29,6 +29,7 @@ std::string Keeper::place_of(Global row) const {
 
 void Keeper::forget() {
   const Account::Open open(account_);
+  probe_.reset();
   solver_.clear();
   policy_ = {};
   spread_ = 1;
@@ -45,17 +46,31 @@ void Keeper::set_up(const Input &input, const Options &options, std::optional<De
       spread_ = 1;
       return renew(&input, demand, expects_iterations);
     }
-    {
-      const Trace::Scope scope(trace_, Phase::compare);
-      const Change change = compare(solver_.system(), input.rows, options.refactor_tolerance.value_or(kRoundOffChange));
-      spread_ = change.is_near ? 1 : std::max(change.spread, 1 + kRoundOffChange);
-    }
+    spread_ = measure(input.rows, demand);
     const Verdict verdict = demand || is_stale() ? review(demand.value_or(Demand())) : Verdict{true, "it is fresh"};
     trace_.note((verdict.yes ? "keeps the factor: " : "drops the factor: ") + verdict.reason);
     if (!verdict.yes) return renew(&input, demand, expects_iterations);
     ++history_.reuses;
     history_.stale += is_stale() ? 1 : 0;
   });
+}
+
+/// The spread of a new matrix. The entries tell it for a diffusion operator. For others they tell when to probe.
+double Keeper::measure(const StoredRows &stored, const std::optional<Demand> &demand) {
+  const Trace::Scope scope(trace_, Phase::compare);
+  const Change change = compare(solver_.system(), stored, options_.refactor_tolerance.value_or(kRoundOffChange));
+  if (change.is_near) return 1;
+  spread_ = std::max(change.spread, 1 + kRoundOffChange);
+  const bool is_diffusion = !solver_.sides().are_two() && !solver_.form().rescaled && solver_.asymmetry() == 0 &&
+                            solver_.system().survey().radius <= 1 + 1e-10;
+  if (is_diffusion || solver_.is_incomplete() || !demand || !review(*demand).yes) return spread_;
+  if (std::max(spread_ / probed_at_, probed_at_ / spread_) > tuning::kSpreadBetweenProbes) {
+    if (!probe_) probe_.emplace(solver_);
+    probed_at_ = spread_;
+    probed_ = probe_->spread(stored);
+    trace_.note(format("finds a spread of %.3g in the entries, and of %.3g on a smooth vector", spread_, probed_));
+  }
+  return spread_ * std::max(1.0, probed_ / probed_at_);
 }
 
 Verdict Keeper::review(const Demand &demand) const {
@@ -95,12 +110,13 @@ void Keeper::serve(const Input &input, const Demand &demand) {
 bool Keeper::may_be_incomplete() const {
   Options defaults;
   defaults.max_megabytes = options_.max_megabytes;
-  return options_ == defaults && !options_.refactor_tolerance;
+  return solver_.system().survey().entries >= tuning::kLeastRentedEntries && options_ == defaults &&
+         !options_.refactor_tolerance;
 }
 
 /// The plan is made only once its absence makes a real factor look worth buying.
 Verdict Keeper::rents(const Demand &demand) {
-  if (!may_be_incomplete()) return {false, "the user has set options"};
+  if (!may_be_incomplete()) return {false, "the matrix is tiny, or the user has set options"};
   Verdict verdict = policy_.rents(demand, market_);
   if (verdict.yes || solver_.inverse().has_plan() || !(market_.radius < 1) || demand.use != Use::iteration)
     return verdict;
@@ -148,6 +164,8 @@ void Keeper::record_factor() {
   ++history_.factorizations;
   history_.incomplete += solver_.is_incomplete() ? 1 : 0;
   was_used_ = false;
+  probe_.reset();
+  probed_at_ = probed_ = 1;
   peak_bytes_ = spread(comm_, account_.peak());
 }
 

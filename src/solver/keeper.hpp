@@ -5,7 +5,7 @@
 
 #include "base/account.hpp"
 #include "solver/policy.hpp"
-#include "solver/solver.hpp"
+#include "solver/probe.hpp"
 
 namespace phif {
 
@@ -69,6 +69,7 @@ class Keeper {
  private:
   template <class Body>
   void guarded(Body body);
+  double measure(const StoredRows &stored, const std::optional<Demand> &demand);
   std::string place_of(Global row) const;
   Verdict review(const Demand &demand) const;
   bool doubts(const Demand &demand) const { return demand.use == Use::iteration && policy_.doubts(); }
@@ -87,7 +88,10 @@ class Keeper {
   Policy policy_;
   Market market_;
   std::optional<Demand> demand_;
-  double spread_ = 1;          // of the latest matrix from the factored one
+  double spread_ = 1;  // of the latest matrix from the factored one
+  std::optional<Probe> probe_;
+  double probed_at_ = 1;  // the spread that the entries showed then
+  double probed_ = 1;
   bool was_definite_ = false;  // the factor was made under that demand
   bool is_declared_definite_ = false;
   bool was_used_ = true;

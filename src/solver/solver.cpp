@@ -18,8 +18,7 @@ void Solver::describe(Geometry geometry, const Options &options) {
   has_factor_ = false;
   inverse_.drop_factor();
   if (!(options == options_)) seen_ = {};
-  const bool has_new_points = geometry.coordinate_dim != geometry_.coordinate_dim;
-  if (comm_.any(!geometry.same_grid(geometry_) || has_new_points || options.leaf_size != options_.leaf_size)) {
+  if (comm_.any(!geometry.same_grid(geometry_) || options.leaf_size != options_.leaf_size)) {
     inverse_.drop_plan();
     seen_ = {};
   }
@@ -89,27 +88,26 @@ void Solver::factor(const Target &target) {
   report_ = {};
   const Rung rung = std::min(std::max(target.rung, seen_.lowest), seen_.highest);
   try {
-    comm_.together([&] { climb(rung, true); });
+    comm_.together([&] { climb(rung); });
   } catch (const Failure &failure) {
     if (failure.cause != Cause::not_definite || !may_choose) throw;
     trace_.note("turns to LU: " + failure.message);
     seen_.is_indefinite = true;
     make_form(true);
-    climb(rung, true);
+    climb(rung);
   }
   finish_report();
 }
 
-/// With `trusted`, a rung that has passed on this plan needs no trial.
-void Solver::climb(Rung rung, bool trusted) {
+/// A rung that has passed on this plan needs no trial.
+void Solver::climb(Rung rung) {
   std::optional<Rung> &passed = seen_.passed[sides_.are_two() ? Side::upper : Side::lower];
   for (std::optional<Rung> failed; factor_at(rung, failed); rung = next_rung()) {
     if (options_.fixes_accuracy()) return;
-    // Compression leaves a null vector with a pivot that is neither round-off nor safe.
-    const bool hides_null_vectors = inverse_.findings().pinned_pivots > 0 && rung < Rung::exact;
+    rung = report_.rung;
     const bool is_safe = !sides_.are_two() && rung >= (is_volume(inverse_.plan()) ? Rung::exact : Rung::single);
-    if (!hides_null_vectors && (is_safe || (trusted && passed && *passed <= rung))) return;
-    if (!hides_null_vectors && passes_trial()) {
+    if (is_safe || (passed && *passed <= rung)) return;
+    if (passes_trial()) {
       passed = std::min(rung, passed.value_or(rung));
       return;
     }
@@ -127,7 +125,10 @@ void Solver::climb(Rung rung, bool trusted) {
 /// Returns false if it ran out of memory, and made the factor of the fallback instead.
 bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
   try {
-    comm_.together([&] { inverse_.factor(*form_.matrix, choose_settings(options_, inverse_.plan(), rung)); });
+    comm_.together([&] {
+      inverse_.factor(*form_.matrix, choose_settings(options_, inverse_.plan(), rung),
+                      singular_settings(options_, inverse_.plan()));
+    });
   } catch (const Failure &failure) {
     if (failure.cause != Cause::out_of_memory || !fallback) throw;
     trace_.note(format("returns to the %s rung: %s", name_of(*fallback), failure.message.c_str()));
@@ -141,7 +142,7 @@ bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
   if (fallback) seen_.lowest = rung;
   if (seen_.factorizations == 0)
     inverse_.release();  // a matrix that has changed will change again, and want those pages
-  report_.rung = rung;
+  report_.rung = inverse_.settings().singular ? Rung::exact : rung;
   report_.trial_iterations = 0;
   return true;
 }
@@ -166,7 +167,7 @@ bool Solver::passes_trial() {
 Rung Solver::next_rung() const {
   const Findings &findings = inverse_.findings();
   const bool exact_is_near = inverse_.plan().exact_flops * sides_.count() < tuning::kExactIsNear * findings.flops;
-  const bool skips = findings.pinned_pivots > 0 || (exact_is_near && is_volume(inverse_.plan()));
+  const bool skips = exact_is_near && is_volume(inverse_.plan());
   return std::min(skips ? Rung::exact : static_cast<Rung>(static_cast<int>(report_.rung) + 1), seen_.highest);
 }
 

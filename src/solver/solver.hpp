@@ -70,6 +70,7 @@ class Solver {
   Errors refine(const double *in, double *out, Side first);
   /// inv(F) is the backward half times the forward one. They are transposes of each other if A is SPD.
   void apply_half(Direction direction, const double *in, double *out);
+  Array<double> units(Side side) { return inverse_.units(side); }
   void elimination_steps(double *out) { inverse_.elimination_steps(out); }
 
   bool has_factor() const { return has_factor_; }
@@ -92,7 +93,7 @@ class Solver {
  private:
   double smoothness() const;
   void make_form(bool wants_lu);
-  void climb(Rung rung, bool trusted);
+  void climb(Rung rung);
   bool factor_at(Rung rung, std::optional<Rung> fallback);
   bool passes_trial();
   Rung next_rung() const;

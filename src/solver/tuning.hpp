@@ -48,6 +48,9 @@ constexpr double kFactorPerExactEntry = 7;
 /// it gains a digit in two iterations.
 constexpr double kEasyRadius = 0.9;
 
+/// Below this, a real factor takes about as long as PETSc's own overhead for a few iterations.
+constexpr double kLeastRentedEntries = 2000;
+
 /// The incomplete factor misses this share of the diagonal on smooth vectors: 0.15 for five points, and 0.18 for seven.
 constexpr double kIncompleteDefect = 0.17;
 
@@ -60,6 +63,9 @@ constexpr double kLeastSolves = 3;
 /// Under a drifting matrix a factor lasts until about the first spread, and sees the second on average.
 constexpr double kLifetimeSpread = 3;
 constexpr double kMeanSpread = 1.5;
+
+/// A factor is probed whenever the spread of the entries has moved by this factor.
+constexpr double kSpreadBetweenProbes = 1.2;
 
 /// Beyond this spread, the preconditioned residual no longer tells the error to within a digit.
 constexpr double kLargestSpread = 16;

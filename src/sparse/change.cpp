@@ -27,16 +27,16 @@ class Comparison {
     List<Entry> border = old_.border();
     Reader reader(stored, pattern_, border);
     Array<double> room;
-    for (Index first = 0; first < stored.rows && reader.fits(); first += tuning::kRowsAtOnce) {
+    for (Index first = 0; first < stored.rows && reader.has_same_rows(); first += tuning::kRowsAtOnce) {
       const Index end = std::min(first + tuning::kRowsAtOnce, stored.rows);
       const Offset entries = pattern_.starts[end] - pattern_.starts[first];
       if (static_cast<Offset>(room.size()) < entries) room.resize(entries);
       const double *now = reader.read(first, end, room.data());
-      if (std::memcmp(now, values_ + pattern_.starts[first], entries * sizeof(double)) != 0)
-        compare_rows(first, end, now);
+      const bool is_same = std::memcmp(now, values_ + pattern_.starts[first], entries * sizeof(double)) == 0;
+      if (!is_same || !reader.strays().empty()) compare_rows(first, end, now, reader.strays());
     }
     for (Index k = 0; k < count(border); ++k) compare_in_border(old_.border()[k], border[k].value);
-    if (!reader.fits()) give_up();
+    if (!reader.has_same_rows()) give_up();
     return agree();
   }
 
@@ -52,7 +52,9 @@ class Comparison {
   }
 
   /// Row sums count by runs of rows, as smooth vectors see them. Below 1 / N of their rows they lose to the couplings.
-  void compare_rows(Index first, Index end, const double *now) {
+  void compare_rows(Index first, Index end, const double *now, const List<Entry> &strays) {
+    auto stray = strays.begin();
+    near_ &= strays.empty();
     double distance = 0;
     double size = 0;
     for (Index row = first; row < end; now += pattern_.degree(row++)) {
@@ -60,12 +62,18 @@ class Comparison {
       const Index degree = pattern_.degree(row);
       Row sums;
       for (Index k = 0; k < degree; ++k) sums.add(before[k], now[k]);
+      double farthest_stray = 0;
+      for (; stray != strays.end() && stray->row == row; ++stray) {
+        sums.add(0, stray->value);
+        farthest_stray = std::max(farthest_stray, std::abs(stray->value));
+      }
       const double shift = sums.now - sums.before;
       if (near_) compare_exactly(before, now, degree, sums);
       const double row_size = std::min(sums.size_before, sums.size_now);
       const double excess = common_size(sums.before, sums.now);
       const double least = tuning::kLeastCoupling * row_size + excess / 2;
       if (!(sums.farthest <= growth_ * least)) compare_couplings(row, before, now, least);
+      moved(farthest_stray, least);
       if (sums.size_before == 0) continue;
       const double weight = 1 / sums.size_before;
       distance += std::abs(shift) * weight;
@@ -135,6 +143,20 @@ class Comparison {
 
 Change compare(const System &old, const StoredRows &stored, double tolerance) {
   return Comparison(old, tolerance).run(stored);
+}
+
+void multiply_new(const System &old, const StoredRows &stored, const Array<double> &x, Array<double> &y) {
+  const Pattern &pattern = old.pattern();
+  List<Index> vertices(stored.n_ghosts);
+  for (Index k = 0; k < stored.n_ghosts; ++k) vertices[k] = pattern.ghost_vertex(stored.ghosts[k]);
+  for (Index row = 0; row < stored.rows; ++row) {
+    double sum = 0;
+    stored.for_entries(row, [&](Index column, double value) {
+      const Index vertex = column < stored.rows ? column : vertices[column - stored.rows];
+      sum += vertex >= 0 ? value * x[vertex] : 0;
+    });
+    y[row] = sum;
+  }
 }
 
 }  // namespace phif

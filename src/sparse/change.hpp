@@ -17,4 +17,7 @@ struct Change {
 /// Collective.
 Change compare(const System &old, const StoredRows &stored, double tolerance);
 
+/// y = A x for a new matrix with the old one's rows. x is by the old vertices, and zero at any other. Not collective.
+void multiply_new(const System &old, const StoredRows &stored, const Array<double> &x, Array<double> &y);
+
 }  // namespace phif

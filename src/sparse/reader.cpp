@@ -3,10 +3,7 @@
 namespace phif {
 
 Reader::Reader(const StoredRows &stored, const Pattern &pattern, List<Entry> &border)
-    : stored_(stored),
-      pattern_(pattern),
-      border_(border),
-      fits_(stored.rows == pattern.rows() && stored.first_row == pattern.layout.first()) {
+    : stored_(stored), pattern_(pattern), border_(border) {
   for (Index k = 0; k < stored.n_ghosts; ++k) ghost_vertices_.push_back(pattern.ghost_vertex(stored.ghosts[k]));
   for (Entry &entry : border) entry.value = 0;
 }
@@ -40,10 +37,11 @@ void Reader::place(Index row, Index vertex, double value, double *row_values) {
     border_[k].value += value;
     return;
   }
-  fits_ = false;
+  strays_.push_back({row, vertex, value});
 }
 
 const double *Reader::read(Index first, Index end, double *room) {
+  strays_.clear();
   if (is_laid_out_alike(first, end)) return stored_.owned.values + stored_.owned.starts[first];
   std::fill_n(room, pattern_.starts[end] - pattern_.starts[first], 0.0);
   const Index rows = stored_.rows;

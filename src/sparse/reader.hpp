@@ -14,8 +14,10 @@ class Reader {
   /// The values of rows [first, end), in the order of the pattern. They are in `room`, or still in the host's array.
   const double *read(Index first, Index end, double *room);
 
-  /// Whether each nonzero that was read had a place.
-  bool fits() const { return fits_; }
+  /// Whether the rows are the pattern's. If not, none may be read.
+  bool has_same_rows() const { return stored_.rows == pattern_.rows() && stored_.first_row == pattern_.layout.first(); }
+  /// The nonzeros of the last read() that had no place, by ascending row. A new ghost has the vertex -1.
+  const List<Entry> &strays() const { return strays_; }
 
  private:
   bool is_laid_out_alike(Index first, Index end) const;
@@ -26,7 +28,7 @@ class Reader {
   List<Entry> &border_;
   List<Index> ghost_vertices_;  // of the stored ghosts, or -1
   Offset next_in_border_ = 0;   // the first entry that is not in an earlier row
-  bool fits_;
+  List<Entry> strays_;
 };
 
 }  // namespace phif

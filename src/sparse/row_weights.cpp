@@ -50,7 +50,7 @@ class WeightSearch {
       const double size =
           std::abs(weights[i] * matrix_.values[e] - weights[j] * matrix_.mirrors[e]) * roots[i] * roots[j];
       squares += size * size;
-      if (diagonal_[i] > 0 && diagonal_[j] < 0 && size > 0) mixed_signs = pattern_.global(i);
+      if (diagonal_[i] < 0 && diagonal_[j] > 0 && size > 0) mixed_signs = pattern_.global(i);
       if (size > worst.size)
         worst = {size, pattern_.global(i), pattern_.global(j), matrix_.values[e], matrix_.mirrors[e]};
     });

@@ -13,7 +13,7 @@ struct Asymmetry {
   Global column = 0;
   double value = 0;
   double mirror = 0;
-  Global mixed_signs = -1;  // a row with a positive diagonal that is coupled to one with a negative
+  Global mixed_signs = -1;  // a row with a negative diagonal that is coupled to one with a positive
 
   bool is_round_off() const { return size <= tuning::kRoundOffAsymmetry; }
 };

@@ -61,13 +61,14 @@ void System::load(const Communicator &comm, const StoredRows &stored, Index bloc
 
 bool System::read(const StoredRows &stored) {
   Reader reader(stored, pattern(), border_);
-  for (Index first = 0; first < stored.rows && reader.fits(); first += tuning::kRowsAtOnce) {
+  if (!reader.has_same_rows()) return false;
+  for (Index first = 0; first < stored.rows && reader.strays().empty(); first += tuning::kRowsAtOnce) {
     const Index end = std::min(first + tuning::kRowsAtOnce, stored.rows);
     double *room = matrix_->values.data() + pattern().starts[first];
     const double *values = reader.read(first, end, room);
     if (values != room) std::copy_n(values, pattern().starts[end] - pattern().starts[first], room);
   }
-  return reader.fits();
+  return reader.strays().empty();
 }
 
 void System::take_survey(const StoredRows &stored) {

@@ -22,10 +22,6 @@ struct Geometry {
   int dof = 1;
   std::vector<Box> boxes;  // by rank
 
-  /// Otherwise there may be a point for each local row, or for each run of as many rows.
-  int coordinate_dim = 0;
-  std::vector<double> coordinates;
-
   bool is_grid() const { return dim > 0; }
   bool same_grid(const Geometry &other) const { return dim == other.dim && dof == other.dof && boxes == other.boxes; }
 
