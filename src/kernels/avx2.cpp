@@ -60,8 +60,9 @@ struct Doubles : Registers<Doubles, double, 4, 16> {
 
 }  // namespace
 
-extern constexpr PatchKernels kAvx2Lone = PatchVersion<Doubles>::lone();
-extern constexpr Kernels kAvx2Kernels = make_version<Doubles, Floats>("avx2", kAvx2Lone);
+constexpr PatchKernels kLone = PatchVersion<Doubles>::lone();
+extern constexpr PatchKernels kAvx2Batched = PatchVersion<Doubles>::batched(kLone);
+extern constexpr Kernels kAvx2Kernels = make_version<Doubles, Floats>("avx2", kAvx2Batched);
 
 }  // namespace phif
 // NOLINTEND(portability-simd-intrinsics)

@@ -39,8 +39,9 @@ struct Doubles : Registers<Doubles, double, 8, 32> {
 
 }  // namespace
 
-extern const PatchKernels kAvx2Lone;  // a panel fills no wider register
-extern constexpr Kernels kAvx512Kernels = make_version<Doubles, Floats>("avx512", kAvx2Lone);
+extern const PatchKernels kAvx2Batched;  // for short batches, whose idle lanes would crowd the cache
+constexpr PatchKernels kBatched = PatchVersion<Doubles>::batched(kAvx2Batched);
+extern constexpr Kernels kAvx512Kernels = make_version<Doubles, Floats>("avx512", kBatched);
 
 }  // namespace phif
 // NOLINTEND(portability-simd-intrinsics)

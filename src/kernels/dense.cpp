@@ -1,9 +1,12 @@
 #include "kernels/dense.hpp"
 
 #include <cmath>
+#include <numeric>
 
+#include "base/array.hpp"
 #include "base/assert.hpp"
 #include "kernels/lapack.hpp"
+#include "kernels/tuning.hpp"
 
 namespace phif {
 namespace {
@@ -109,6 +112,30 @@ template <class T>
 PivotReport Algebra::factor_stack(const BySide<MatrixView<T>> &stack, Sides sides, Index pivots, PivotRule rule) {
   PHIF_ASSERT(pivots <= stack.lower.cols && 2 * stack.lower.cols <= stack.lower.rows);
   return StackFactorization<T>(*this, {stack.lower, stack[sides.stored(Side::upper)]}, sides, rule).run(pivots);
+}
+
+std::vector<double> Algebra::eigenvectors(MatrixView<double> a) const {
+  const Index n = a.rows;
+  if (n == 0 || n > kLargestEigenproblem) return lapack::eigenvectors(a);
+  const Index stride = round_up(n, kBlockRows);
+  Array<double> room(Offset{stride} * (2 * stride + 3));
+  const MatrixView<double> padded{room.data(), stride, stride, stride};
+  double *const values = &padded(0, stride);
+  set_zero(padded);
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = j; i < n; ++i) padded(i, j) = padded(j, i) = a(i, j);
+  }
+  if (!kernels_.eigenvectors({n, stride, padded.data, values, values + stride})) return lapack::eigenvectors(a);
+
+  std::vector<Index> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](Index i, Index j) { return values[i] < values[j]; });
+  std::vector<double> ascending(n);
+  for (Index j = 0; j < n; ++j) {
+    ascending[j] = values[order[j]];
+    std::copy_n(&padded(0, order[j]), n, &a(0, j));
+  }
+  return ascending;
 }
 
 template void Algebra::multiply(const Product<float> &);

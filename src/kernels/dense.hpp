@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernels/kernels.hpp"
 
@@ -22,8 +23,45 @@ void set_identity(MatrixView<T> a) {
   for (Index j = 0; j < std::min(a.rows, a.cols); ++j) a(j, j) = 1;
 }
 
+/// Of four rows and columns.
+template <class From, class To>
+void transpose_tile(const From *from, Offset from_stride, To *to, Offset to_stride) {
+  for (Offset i = 0; i < 4; ++i) {
+    for (Offset j = 0; j < 4; ++j) to[j + i * to_stride] = static_cast<To>(from[i + j * from_stride]);
+  }
+}
+
+/// The same in registers that every processor has.
+inline void transpose_tile(const float *from, Offset from_stride, float *to, Offset to_stride) {
+  using Four = float __attribute__((vector_size(16)));
+  std::array<Four, 4> in{};
+  for (Offset j = 0; j < 4; ++j) std::memcpy(&in[j], from + j * from_stride, sizeof(Four));
+  for (int turn = 0; turn < 2; ++turn) {
+    const auto [a, b, c, d] = in;
+    in = {Four{a[0], c[0], a[1], c[1]}, Four{a[2], c[2], a[3], c[3]}, Four{b[0], d[0], b[1], d[1]},
+          Four{b[2], d[2], b[3], d[3]}};
+  }
+  for (Offset i = 0; i < 4; ++i) std::memcpy(to + i * to_stride, &in[i], sizeof(Four));
+}
+
+/// Calls visit(i) for pieces of N that cover `size`, which is at least N. The last overlaps the one before, so that a
+/// short loop needs no remainder.
+template <Index N, class Visit>
+void for_pieces(Index size, Visit visit) {
+  for (Index i = 0; i < size - N; i += N) visit(i);
+  visit(size - N);
+}
+
+/// The two must not overlap.
 template <class From, class To>
 void copy(MatrixView<From> from, MatrixView<To> to) {
+  constexpr Index kPiece = 32 / sizeof(To);
+  if (std::is_same_v<From, To> && from.rows >= kPiece) {
+    for (Index j = 0; j < from.cols; ++j) {
+      for_pieces<kPiece>(from.rows, [&](Index i) { std::memcpy(&to(i, j), &from(i, j), kPiece * sizeof(To)); });
+    }
+    return;
+  }
   for (Index j = 0; j < from.cols; ++j) {
     for (Index i = 0; i < from.rows; ++i) to(i, j) = static_cast<To>(from(i, j));
   }
@@ -32,15 +70,15 @@ void copy(MatrixView<From> from, MatrixView<To> to) {
 template <class From, class To>
 void copy_transposed(MatrixView<From> from, MatrixView<To> to) {
   constexpr Index kTile = 4;
-  Index j = 0;
-  for (; j + kTile <= from.cols; j += kTile) {
-    for (Index i = 0; i < from.rows; ++i) {
-      for (Index c = 0; c < kTile; ++c) to(j + c, i) = static_cast<To>(from(i, j + c));
+  if (std::min(from.rows, from.cols) < kTile) {
+    for (Index j = 0; j < from.cols; ++j) {
+      for (Index i = 0; i < from.rows; ++i) to(j, i) = static_cast<To>(from(i, j));
     }
+    return;
   }
-  for (; j < from.cols; ++j) {
-    for (Index i = 0; i < from.rows; ++i) to(j, i) = static_cast<To>(from(i, j));
-  }
+  for_pieces<kTile>(from.cols, [&](Index j) {
+    for_pieces<kTile>(from.rows, [&](Index i) { transpose_tile(&from(i, j), from.stride, &to(j, i), to.stride); });
+  });
 }
 
 template <class T>
@@ -85,6 +123,10 @@ class Algebra {
   /// lower triangles, keeps the order, and stops at a pivot that fails the rule.
   template <class T>
   PivotReport factor_stack(const BySide<MatrixView<T>> &stack, Sides sides, Index pivots, PivotRule rule);
+
+  /// Overwrites a symmetric matrix, given by its lower triangle, with its eigenvectors. Returns the eigenvalues,
+  /// ascending.
+  std::vector<double> eigenvectors(MatrixView<double> a) const;
 
   const Kernels &kernels() const { return kernels_; }
   void count_flops(double flops) { flops_ += flops; }

@@ -122,6 +122,16 @@ struct PatchKernels {
   /// Returns Batch::unit.
   double (*pack)(const Batch &, const BatchSource &, std::byte *to);
   void (*sweep)(const Batch &, Direction, const SweepVectors &);
+  const PatchKernels *narrower;  // null if `lanes` is one
+};
+
+/// A symmetric matrix, with both triangles, that is filled up with zeros to `stride` rows and columns.
+struct Eigenproblem {
+  Index n;         // at least one
+  Index stride;    // a multiple of kBlockRows
+  double *matrix;  // ends up with the eigenvectors
+  double *values;  // in no order
+  double *work;    // stride * (stride + 2)
 };
 
 struct Kernels {
@@ -132,14 +142,20 @@ struct Kernels {
   void (*multiply_double)(const Product<double> &);
   Index blas_size;  // the least dimension from which BLAS is faster
 
-  const PatchKernels *batched;
-  const PatchKernels *lone;  // with one lane
+  /// Returns false for a matrix of extreme size, which needs LAPACK's care.
+  bool (*eigenvectors)(const Eigenproblem &);
+
+  const PatchKernels *batched;  // the widest
 
   void (*pack_single)(const Record &, const RecordSource<float> &, std::byte *to);
   void (*pack_double)(const Record &, const RecordSource<double> &, std::byte *to);
   void (*sweep_record)(const Record &, Direction, const SweepVectors &);
 
-  const PatchKernels &for_patches(int lanes) const { return *(lanes == 1 ? lone : batched); }
+  const PatchKernels &for_patches(int lanes) const {
+    const PatchKernels *kernels = batched;
+    while (kernels->narrower != nullptr && kernels->narrower->lanes >= lanes) kernels = kernels->narrower;
+    return *kernels;
+  }
   void pack_record(const Record &record, const RecordSource<float> &from, std::byte *to) const {
     pack_single(record, from, to);
   }

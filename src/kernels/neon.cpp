@@ -24,10 +24,11 @@ struct Doubles : Registers<Doubles, double, 2, 32> {
 };
 
 constexpr PatchKernels kLone = PatchVersion<Doubles>::lone();
+constexpr PatchKernels kBatched = PatchVersion<Doubles>::batched(kLone);
 
 }  // namespace
 
-extern constexpr Kernels kNeonKernels = make_version<Doubles, Floats>("neon", kLone);
+extern constexpr Kernels kNeonKernels = make_version<Doubles, Floats>("neon", kBatched);
 
 }  // namespace phif
 // NOLINTEND(portability-simd-intrinsics)

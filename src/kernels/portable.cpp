@@ -7,11 +7,12 @@ namespace {
 struct Doubles : Registers<Doubles, double, 2, 16> {};
 
 constexpr PatchKernels kLone = PatchVersion<Doubles>::lone();
+constexpr PatchKernels kBatched = PatchVersion<Doubles>::batched(kLone);
 
 }  // namespace
 
 const Kernels &portable_kernels() {
-  static constexpr Kernels kVersion = make_version<Doubles>("portable", kLone);
+  static constexpr Kernels kVersion = make_version<Doubles>("portable", kBatched);
   return kVersion;
 }
 

@@ -17,6 +17,10 @@ constexpr Offset kBytesPerGather = 128;
 constexpr Index kBlasSize = 192;
 constexpr Index kBlasSizeWide = 1024;
 
+/// Larger eigenproblems go to LAPACK. Its dsyevd takes 5.6 times as long as our kernel at 53, 1.8 at 200 and 1.3 at
+/// 320.
+constexpr Index kLargestEigenproblem = 320;
+
 /// A strip of A in a small product takes half the first-level cache.
 constexpr Index kStripBytes = 24 << 10;
 

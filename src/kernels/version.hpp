@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/batch_sweep.hpp"
+#include "kernels/eigen.hpp"
 #include "kernels/lone_sweep.hpp"
 #include "kernels/pack.hpp"
 #include "kernels/patch_factor.hpp"
@@ -32,20 +33,22 @@ struct PatchVersion {
     });
   }
 
-  static constexpr PatchKernels kBatched{Many::kWidth, factor_patches<Many>, pack_lanes<Many>, sweep_batch};
-  static constexpr PatchKernels lone() { return {1, factor_patches<One>, pack_lanes<One>, sweep_lone}; }
+  static constexpr PatchKernels lone() { return {1, factor_patches<One>, pack_lanes<One>, sweep_lone, nullptr}; }
+  static constexpr PatchKernels batched(const PatchKernels &narrower) {
+    return {Many::kWidth, factor_patches<Many>, pack_lanes<Many>, sweep_batch, &narrower};
+  }
 };
 
 /// Without `Floats`, products are left to BLAS. The result must initialize a constant: no code of a version may run
 /// before the processor is known to have its instructions.
 template <class Doubles, class Floats = void>
-constexpr Kernels make_version(const char *name, const PatchKernels &lone) {
+constexpr Kernels make_version(const char *name, const PatchKernels &batched) {
   Kernels version{name,
                   nullptr,
                   nullptr,
                   Doubles::kWidth < 8 ? kBlasSize : kBlasSizeWide,
-                  &PatchVersion<Doubles>::kBatched,
-                  &lone,
+                  find_eigenvectors<Lanes<Doubles>>,
+                  &batched,
                   pack_record<Lanes<Doubles>, float>,
                   pack_record<Lanes<Doubles>, double>,
                   sweep_record<Doubles>};

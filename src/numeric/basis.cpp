@@ -21,9 +21,9 @@ void count_rows(const std::vector<double> &squares, const Settings &settings, Ba
   basis.corrected = above(settings.accuracy()) - basis.kept;
 }
 
-Basis from_gram(MatrixView<double> gram, const Settings &settings) {
+Basis from_gram(const Algebra &algebra, MatrixView<double> gram, const Settings &settings) {
   const Index n = gram.rows;
-  std::vector<double> squares = lapack::eigenvectors(gram);
+  std::vector<double> squares = algebra.eigenvectors(gram);
   std::reverse(squares.begin(), squares.end());
   Basis basis{Square(n), 0, 0, 0, {}, Square()};
   for (Index j = 0; j < n; ++j) copy(gram.col_range(n - 1 - j, 1), basis.q.view().col_range(j, 1));
@@ -118,7 +118,7 @@ void Sketch::add_summary(MatrixView<double> other) {
 Basis Sketch::basis(Algebra &algebra) {
   algebra.count_flops(4.0 * n_ * n_ * n_);
   if (settings_.compression == Compression::id) return from_skeleton(summary(), settings_);
-  return is_gram_ ? from_gram(summary(), settings_) : from_triangle(summary(), settings_);
+  return is_gram_ ? from_gram(algebra, summary(), settings_) : from_triangle(summary(), settings_);
 }
 
 template void Sketch::add_columns(Algebra &, MatrixView<float>);

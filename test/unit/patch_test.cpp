@@ -130,7 +130,7 @@ constexpr PivotRule kRule{-1e-9, 1e-13, 100};
 template <class Check>
 void for_patch_kernels(Check check) {
   for (const Kernels *version : all_kernels()) {
-    for (const PatchKernels *kernels : {version->lone, version->batched}) {
+    for (const PatchKernels *kernels = version->batched; kernels != nullptr; kernels = kernels->narrower) {
       SCOPED_TRACE(testing::Message() << version->name << " with " << kernels->lanes << " lanes");
       check(*kernels);
     }
