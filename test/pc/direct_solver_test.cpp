@@ -201,7 +201,13 @@ TEST(DirectSolver, AnInconsistentSystemHasNoAnswer) {
   Problem problem = transport({23, 19}, Flow::vortex, Scheme::upwind, 5, Boundary::free);
   problem.null_space.clear();
   const System system(problem);
-  printed_on(stderr, [&] { EXPECT_LT(Solver(system, package("lu")).solve(Vector(problem.size(), 1.0)).reason, 0); });
+  const Vector rhs(problem.size(), 1.0);
+  // A factor cannot reach its KSP, so only the vector, stderr or an error can tell.
+  const std::string printed =
+      printed_on(stderr, [&] { EXPECT_FALSE(std::isfinite(norm(Solver(system, package("lu")).solve(rhs).x))); });
+  EXPECT_TRUE(contains(printed, "no solution"));
+  Solver strict(system, package("lu") + " -ksp_error_if_not_converged");
+  printed_on(stderr, [&] { EXPECT_TRUE(contains(error_of([&] { strict.solve(rhs); }), "no solution")); });
 }
 
 TEST(DirectSolver, OptionsTakeThePrefixAndShowInTheView) {

@@ -104,6 +104,25 @@ TEST(General, SingularWithConstantsAsItsNullSpace) {
         [&](const Grid &grid) { return transport(grid, flow, Scheme::upwind, 1, Boundary::free); });
 }
 
+// Along a flow, the null vector of one side decays exponentially. The transpose is the Fokker-Planck equation.
+TEST(General, SingularWithANullVectorThatIsTinyAlmostEverywhere) {
+  for (const double peclet : {1.0, -1.0, -0.2})
+    for (const bool transposed : {false, true}) {
+      Problem problem = transport({100, 24}, Flow::uniform, Scheme::upwind, peclet, Boundary::free);
+      if (transposed) problem = problem.transposed();
+      const Vector rhs = problem.multiply(known_solution(problem));
+      for (const Layout layout : {Geometry::dmda, Geometry::hidden}) {
+        const System system(problem, layout);
+        Solution solution;
+        printed_on(stderr, [&] { solution = Solver(system, kPlainGmres).solve(rhs); });
+        SCOPED_TRACE("Peclet " + to_text(peclet) + (transposed ? ", transposed; " : "; ") + layout.description());
+        EXPECT_GT(solution.reason, 0);
+        EXPECT_LE(solution.iterations, 15);
+        EXPECT_LE(relative_error(problem.multiply(solution.x), rhs), 1e-8);
+      }
+    }
+}
+
 TEST(General, SingularWithAnotherNullVector) {
   expect_fifteen_iterations([](const Grid &grid) {
     Problem problem = transport(grid, Flow::vortex, Scheme::upwind, 10, Boundary::free);

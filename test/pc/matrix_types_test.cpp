@@ -33,6 +33,12 @@ class MatrixTypes : public testing::Test {
     EXPECT_TRUE(is_inverted(solver, system));
   }
 
+  OwnedMat stored_as(MatType type) const {
+    Layout layout(Geometry::none);
+    layout.matrix_type = type;
+    return shared(System(problem, layout).matrix());
+  }
+
   OwnedMat matrix_free() const {
     OwnedMat shell;
     PetscInt rows = 0;
@@ -55,8 +61,7 @@ class MatrixTypes : public testing::Test {
 
 TEST_F(MatrixTypes, OtherStorageFormats) {
   for (const MatType type : {MATSELL, MATDENSE, MATBAIJ, MATAIJPERM}) {
-    matrix = OwnedMat();
-    ok(MatConvert(plain.matrix(), type, MAT_INITIAL_MATRIX, matrix.out()));
+    matrix = stored_as(type);
     expect_inverted();
   }
 }
@@ -87,9 +92,9 @@ TEST_F(MatrixTypes, AMultipleOfTheIdentity) {
 
 TEST_F(MatrixTypes, NestedBlocks) {
   const System other(diffusion(problem.grid), Geometry::none);
-  OwnedMat transposed, packed;
+  const OwnedMat packed = stored_as(MATSELL);
+  OwnedMat transposed;
   ok(MatCreateTranspose(plain.matrix(), transposed.out()));
-  ok(MatConvert(plain.matrix(), MATSELL, MAT_INITIAL_MATRIX, packed.out()));
   nest({other.matrix(), nullptr, plain.matrix(), other.matrix()});
   expect_inverted();
   nest({other.matrix(), transposed, packed, nullptr});

@@ -162,22 +162,23 @@ TEST(Sequences, AMatrixThatTurnsBadFailsAtOnceAndRecovers) {
                                                   [&](Problem &problem) { problem.rows[row][row] *= -1; },
                                                   [&](Problem &problem) { problem.shift(-3); }};
   System system(slowly_growing_step(kSheet, 0));
-  Solver solver(system);
-  int step = 0;
   for (const auto &spoil : flaws) {
-    Problem problem(kSheet);
-    for (int round = 0; round < 3; ++round) {
-      problem = slowly_growing_step(kSheet, step++);
-      system.assemble(problem);
+    Solver solver(system);
+    const auto expect_step_solved = [&](int step) {
+      const Problem sound = slowly_growing_step(kSheet, step);
+      system.assemble(sound);
       solver.set_system(system);
-      EXPECT_TRUE(recovers(solver, problem, 12));
-    }
+      EXPECT_TRUE(recovers(solver, sound, 12));
+    };
+    for (const int step : {0, 1, 2}) expect_step_solved(step);
+    Problem problem = slowly_growing_step(kSheet, 3);
     spoil(problem);
     system.assemble(problem);
     if (&spoil == flaws)
       EXPECT_TRUE(fails(solver, problem, PC_FACTOR_OTHER, {"NaN or Inf"}));
     else
       EXPECT_TRUE(fails(solver, problem, PC_FACTOR_NUMERIC_ZEROPIVOT, {"not positive definite"}));
+    expect_step_solved(4);
   }
 }
 

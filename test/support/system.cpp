@@ -108,6 +108,7 @@ void System::preallocate(const Problem &problem, PetscInt first_node, PetscInt n
     others[node] = std::min(others[node] + length, grid_.nodes() - nodes);
   }
   ok(MatXAIJSetPreallocation(matrix_, grid_.dof, own.data(), others.data(), own.data(), others.data()));
+  ok(MatSetUp(matrix_));  // for the types that this does not know
 }
 
 void System::find_owned_rows() {
