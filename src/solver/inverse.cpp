@@ -56,6 +56,7 @@ void Inverse::drop_plan() {
   moves_.reset();
   scales_ = {};
   needs_double_ = is_singular_ = false;
+  seen_singular_.reset();
 }
 
 void Inverse::factor(const Matrix &matrix, const Settings &settings, const Settings &if_singular) {
@@ -132,9 +133,11 @@ void Inverse::defer(List<Index> rows, int round) {
 }
 
 /// A small pivot may be round-off, or the true effect of a high contrast. Inverse iteration tells which.
+/// LU shows no small pivot if a null vector is tiny in the last rows, so the first on a plan is always examined.
 bool Inverse::looks_singular() {
   if (findings_.pinned_pivots > 0) return true;
-  if (findings_.least_pivot > tuning::kDoubtfulPositive) return false;
+  const bool is_trusted = !sweeper_->factor().sides.are_two() || seen_singular_ == false;
+  if (findings_.least_pivot > tuning::kDoubtfulPositive && is_trusted) return false;
   const Array<double> equations = units(Side::lower);
   Array<double> weights = units(Side::upper);
   for (double &weight : weights) weight = 1 / weight;
@@ -145,7 +148,9 @@ bool Inverse::looks_singular() {
   const double before = measure.norm(x);
   for (Index row = 0; row < count(x); ++row) x[row] *= weights[row] * equations[row];
   solve(x, x);
-  return !(measure.norm(x) * tuning::kNullEigenvalue < before);
+  const bool is_singular = !(measure.norm(x) * tuning::kNullEigenvalue < before);
+  seen_singular_ = is_singular || seen_singular_.value_or(false);
+  return is_singular;
 }
 
 Array<double> Inverse::units(Side side) {

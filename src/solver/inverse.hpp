@@ -54,6 +54,7 @@ class Inverse {
   std::optional<Plan> plan_;
   bool needs_double_ = false;  // remembered while the plan lasts
   bool is_singular_ = false;
+  std::optional<bool> seen_singular_;  // by any inverse iteration on this plan
   Scales scales_;
   Settings settings_;
   Findings findings_;

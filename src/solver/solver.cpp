@@ -126,8 +126,11 @@ void Solver::climb(Rung rung) {
 bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
   try {
     comm_.together([&] {
-      inverse_.factor(*form_.matrix, choose_settings(options_, inverse_.plan(), rung),
-                      singular_settings(options_, inverse_.plan()));
+      int added = 0;
+      do {
+        inverse_.factor(*form_.matrix, choose_settings(options_, inverse_.plan(), rung),
+                        singular_settings(options_, inverse_.plan()));
+      } while (added++ < tuning::kMostAddedPins && add_missing_pin());
     });
   } catch (const Failure &failure) {
     if (failure.cause != Cause::out_of_memory || !fallback) throw;
@@ -144,6 +147,21 @@ bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
     inverse_.release();  // a matrix that has changed will change again, and want those pages
   report_.rung = inverse_.settings().singular ? Rung::exact : rung;
   report_.trial_iterations = 0;
+  return true;
+}
+
+bool Solver::add_missing_pin() {
+  if (!sides_.are_two() || (pins_.total == 0 && !inverse_.settings().singular)) return false;
+  const Pattern &pattern = system_.pattern();
+  const std::optional<Global> row = missing_pin(pattern, inverse_);
+  if (!row) return false;
+  trace_.note(format("starts again with a pin in row %lld: a null vector is too small at the others",
+                     static_cast<long long>(*row)));
+  const Global local = *row - pattern.layout.first();
+  if (0 <= local && local < pattern.rows()) pins_.rows.push_back(static_cast<Index>(local));
+  ++pins_.total;
+  inverse_.drop_factor();
+  make_form(true);
   return true;
 }
 

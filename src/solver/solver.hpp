@@ -95,6 +95,7 @@ class Solver {
   void make_form(bool wants_lu);
   void climb(Rung rung);
   bool factor_at(Rung rung, std::optional<Rung> fallback);
+  bool add_missing_pin();
   bool passes_trial();
   Rung next_rung() const;
   void finish_report();

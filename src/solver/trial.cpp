@@ -47,4 +47,30 @@ int trial_iterations(const Matrix &matrix, Inverse &inverse, int limit) {
   return limit + 1;
 }
 
+// One step of inverse iteration on each side, in scaled unknowns.
+std::optional<Global> missing_pin(const Pattern &pattern, Inverse &inverse) {
+  const Communicator &comm = pattern.comm();
+  const Index rows = pattern.rows();
+  const BySide<Array<double>> sizes{inverse.units(Side::lower), inverses(inverse.units(Side::upper))};
+  Array<double> products(rows, 1.0);
+  Array<double> x(rows);
+  double growth = 0;
+  for (const Side side : {Side::lower, Side::upper}) {
+    for (Index row = 0; row < rows; ++row) x[row] = random_entry(pattern.global(row)) * sizes[side][row];
+    comm.check();
+    inverse.solve({x.data(), rows, 1, rows}, {x.data(), rows, 1, rows}, side);
+    for (Index row = 0; row < rows; ++row) {
+      const double size = std::abs(x[row] * sizes[other(side)][row]);
+      growth = std::max(growth, size);
+      products[row] *= size;
+    }
+  }
+  if (comm.max(growth) <= tuning::kFirmlyPinned) return std::nullopt;
+  const auto best = static_cast<Index>(std::max_element(products.begin(), products.end()) - products.begin());
+  const double largest = comm.max(rows > 0 ? products[best] : 0);
+  const double row =
+      comm.min(rows > 0 && products[best] == largest ? static_cast<double>(pattern.global(best)) : HUGE_VAL);
+  return std::isfinite(row) ? std::optional(static_cast<Global>(row)) : std::nullopt;
+}
+
 }  // namespace phif

@@ -8,4 +8,9 @@ namespace phif {
 /// Collective. The number of iterations that reduce a random error by ten digits, or `limit` + 1.
 int trial_iterations(const Matrix &matrix, Inverse &inverse, int limit);
 
+/// Collective, for the LU of a singular matrix. A pin holds only as firmly as the left and the right null vector are
+/// large in its row, and a flow makes one of them decay exponentially. If a null vector has all but escaped the pins,
+/// returns the row where it is held best.
+std::optional<Global> missing_pin(const Pattern &pattern, Inverse &inverse);
+
 }  // namespace phif

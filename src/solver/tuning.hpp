@@ -22,6 +22,11 @@ constexpr double kExactIsNear = 4;
 constexpr double kNullEigenvalue = 3e-15;
 constexpr double kNullShift = 4e-15;
 
+/// The LU of a singular matrix gets a further pin, at most this often, while it magnifies a random vector by more than
+/// this. Round-off in the apply grows alike: pure diffusion on N points gives about the root of N.
+constexpr int kMostAddedPins = 3;
+constexpr double kFirmlyPinned = 1e5;
+
 /// Refinement aims at the first backward error, and reports a failure above the second.
 constexpr double kRefinedError = 1e-15;
 constexpr double kAcceptableError = 1e-11;
