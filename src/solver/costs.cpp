@@ -41,6 +41,8 @@ Market market_of(const Solver &solver) {
     exact_entries = solver.inverse().plan().exact_entries;
     entries = market.is_volume ? std::min(exact_entries, kCompressedFill * survey.entries) : exact_entries;
   }
+  const bool is_tame = market.is_volume || survey.radius <= kTameRadius;
+  market.largest_spread = !solver.sides().are_two() ? kLargestSpread : is_tame ? kLargestLuSpread : kLargestWildSpread;
   const double bytes = market.is_volume ? 2 : 4;
   market.real = {kFactorPerExactEntry * exact_entries * solver.sides().count(),
                  krylov_cost(solver.system()) + kApplyPerByte * 2 * bytes * entries};

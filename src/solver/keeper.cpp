@@ -129,7 +129,7 @@ Verdict Keeper::rents(const Demand &demand) {
 /// Without an input, the matrix is the one that the solver has.
 void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations) {
   const bool replaces_unused = has_factor() && solver_.is_incomplete() && !was_used_ && !is_stale();
-  policy_.retire(spread_);
+  policy_.retire(spread_, market_);
   account_.restart_peak();
   if (input != nullptr) {
     solver_.describe(input->geometry(), options_);
@@ -143,7 +143,8 @@ void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool
              : Verdict{may_be_incomplete() && market_.radius <= easy,
                        format("the Gershgorin radius is %.3g, and nothing is known of the solve", market_.radius)};
   trace_.note((cheap.yes ? "makes an incomplete factor: " : "makes a real factor: ") + cheap.reason);
-  const Demand wanted = demand.value_or(Demand());
+  const Demand wanted =
+      demand.value_or(expects_iterations ? Demand{Use::iteration, tuning::kUsualTolerance} : Demand());
   was_definite_ = wanted.definite || is_declared_definite_;
   if (cheap.yes) {
     solver_.factor_incompletely();

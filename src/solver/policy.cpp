@@ -87,20 +87,20 @@ Verdict Policy::keeps(double spread, const Demand &demand, const Market &market)
       return {false, format("the matrix has a spread of %.3g from the factored one", spread)};
     return rents(demand, market);
   }
-  if (demand.use == Use::iteration) return keeps_real(spread, demand);
+  if (demand.use == Use::iteration) return keeps_real(spread, demand, market);
   if (spread > 1) return {false, "the matrix has changed, and no Krylov method is known to mend that"};
   const bool accurate = rung_ >= rung_for(demand, market.is_volume) && asymmetry_ <= allowed_asymmetry(demand);
   return {accurate, accurate ? "it is fresh" : "it is too loose for this use"};
 }
 
-Verdict Policy::keeps_real(double spread, const Demand &demand) const {
+Verdict Policy::keeps_real(double spread, const Demand &demand, const Market &market) const {
   if (last_failed_ && last_spread_ > 1) return {false, "the last solve did not converge"};
   if (regret_ >= costs_.factorization) return {false, "a better factor would have paid for itself by now"};
   if (spread == 1) return {true, "it is fresh"};
 
   // Looking ahead: the factor cannot change during a solve.
   const double extra = iterations(demand, spread) - iterations(demand, last_spread_);
-  if (spread > kLargestSpread || extra * costs_.iteration > costs_.factorization) {
+  if (spread > market.largest_spread || extra * costs_.iteration > costs_.factorization) {
     return {false, format("the matrix has jumped, to a spread of %.3g", spread)};
   }
   // Looking back: while solves grow dearer, their average with the factorization is least when the last one reaches it.
@@ -113,10 +113,10 @@ Verdict Policy::keeps_real(double spread, const Demand &demand) const {
 
 bool Policy::doubts() const { return rung_ != Rung::incomplete && !was_tried_ && overrun_ >= costs_.factorization; }
 
-void Policy::retire(double spread) {
+void Policy::retire(double spread, const Market &market) {
   if (spread == 1) return;
   is_settled_ = is_settled_ && spread == last_spread_;
-  drifts_ = spread <= kLargestSpread || last_spread_ > 1;
+  drifts_ = spread <= market.largest_spread || last_spread_ > 1;
   if (rung_ == Rung::incomplete) drift_ += std::min(1.0, std::log(spread) / std::log(kLifetimeSpread));
 }
 

@@ -16,7 +16,8 @@ struct Costs {
 
 /// The alternatives for the latest matrix that was read.
 struct Market {
-  double radius = 1;  // of Gershgorin's discs; below one, the incomplete factor is safe
+  double radius = 1;          // of Gershgorin's discs; below one, the incomplete factor is safe
+  double largest_spread = 1;  // at which a stale factor can be trusted
   bool is_volume = false;
   Costs incomplete;
   Costs real;  // an estimate, for the cheapest real rung
@@ -44,13 +45,13 @@ class Policy {
   bool doubts() const;
 
   /// The history. `retire` comes first, with the spread at which the old factor is given up.
-  void retire(double spread);
+  void retire(double spread, const Market &market);
   void record_factor(Rung rung, Costs costs, double asymmetry);
   void record_solve(int iterations, bool converged, double spread, const Demand &demand, const Market &market);
   void record_trial() { was_tried_ = true; }
 
  private:
-  Verdict keeps_real(double spread, const Demand &demand) const;
+  Verdict keeps_real(double spread, const Demand &demand, const Market &market) const;
   double incomplete_cost(const Demand &demand, const Market &market) const;
   double real_cost(const Demand &demand, const Market &market) const;
   double iterations(const Demand &demand, double spread) const;

@@ -75,4 +75,16 @@ constexpr double kSpreadBetweenProbes = 1.2;
 /// Beyond this spread, the preconditioned residual no longer tells the error to within a digit.
 constexpr double kLargestSpread = 16;
 
+/// The same for LU, whose spectrum may fill a disc. A vortex that reversed took 276 iterations at a spread of 13.
+constexpr double kLargestLuSpread = 4;
+
+/// The same past this Gershgorin radius, where small changes of the entries may have any effect. On a driven cavity,
+/// spreads of 2 to 4 left true residuals of 20 to 50 times the tolerance, to save a fifth of the time. A volume saves
+/// more.
+constexpr double kTameRadius = 2;
+constexpr double kLargestWildSpread = 1.5;
+
+/// PETSc's default, which a first setup inside SNES or TS expects.
+constexpr double kUsualTolerance = 1e-5;
+
 }  // namespace phif::tuning

@@ -27,7 +27,8 @@ class Comparison {
     List<Entry> border = old_.border();
     Reader reader(stored, pattern_, border);
     Array<double> room;
-    for (Index first = 0; first < stored.rows && reader.has_same_rows(); first += tuning::kRowsAtOnce) {
+    for (Index first = 0; first < stored.rows && reader.has_same_rows() && (near_ || std::isfinite(growth_));
+         first += tuning::kRowsAtOnce) {
       const Index end = std::min(first + tuning::kRowsAtOnce, stored.rows);
       const Offset entries = pattern_.starts[end] - pattern_.starts[first];
       if (static_cast<Offset>(room.size()) < entries) room.resize(entries);
@@ -61,10 +62,10 @@ class Comparison {
       const double *before = values_ + pattern_.starts[row];
       const Index degree = pattern_.degree(row);
       Row sums;
-      for (Index k = 0; k < degree; ++k) sums.add(before[k], now[k]);
+      for (Index k = 0; k < degree; ++k) sums.add(before[k], now[k], growth_);
       double farthest_stray = 0;
       for (; stray != strays.end() && stray->row == row; ++stray) {
-        sums.add(0, stray->value);
+        sums.add(0, stray->value, growth_);
         farthest_stray = std::max(farthest_stray, std::abs(stray->value));
       }
       const double shift = sums.now - sums.before;
@@ -72,7 +73,7 @@ class Comparison {
       const double row_size = std::min(sums.size_before, sums.size_now);
       const double excess = common_size(sums.before, sums.now);
       const double least = tuning::kLeastCoupling * row_size + excess / 2;
-      if (!(sums.farthest <= growth_ * least)) compare_couplings(row, before, now, least);
+      if (!(sums.beyond <= growth_ * least) || std::isnan(shift)) compare_couplings(row, before, now, least);
       moved(farthest_stray, least);
       if (sums.size_before == 0) continue;
       const double weight = 1 / sums.size_before;
@@ -88,14 +89,16 @@ class Comparison {
     double now = 0;
     double size_before = 0;
     double size_now = 0;
-    double farthest = 0;
+    double beyond = 0;  // the most that an entry has moved further than `growth` times its size
 
-    void add(double old_value, double value) {
+    void add(double old_value, double value, double growth) {
       before += old_value;
       now += value;
       size_before += std::abs(old_value);
       size_now += std::abs(value);
-      farthest = std::max(farthest, std::abs(value - old_value));
+      // Twice the common size is |a + b| - |a - b|, if that is positive.
+      const double distance = std::abs(value - old_value);
+      beyond = std::max(beyond, distance - growth / 2 * (std::abs(value + old_value) - distance));
     }
   };
 

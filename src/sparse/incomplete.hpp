@@ -16,16 +16,23 @@ class Incomplete {
   /// out = inv(F) in for the lower side, and inv(F)^T in for the upper. `out` may be `in`.
   void solve(const double *in, double *out, Side first) const;
 
-  Offset entries() const { return static_cast<Offset>(triangles_.lower.values.size()) * 2 + count(inverse_diagonal_); }
+  Offset entries() const;
   Offset bytes() const;
 
  private:
-  /// inv(D) L or inv(D) U. A row ends with the entry next to the diagonal, whose unknown is the last to be known.
+  /// inv(D) L or inv(D) U. The entries next to the diagonal stand apart, so that a
+  /// sweep waits for the last unknown in a register and not in memory, which takes half the time.
   struct Triangle {
-    Array<Offset> starts;
+    Array<float> adjacent;
+    Array<Index> lengths;  // of the rest
     Array<Index> columns;
     Array<float> values;
   };
+
+  template <Side Which>
+  void sweep(const double *in, double *out) const;
+  template <Side Which>
+  void sweep_transposed(double *x) const;
 
   BySide<Triangle> triangles_;
   Array<double> inverse_diagonal_;

@@ -40,27 +40,52 @@ void Reader::place(Index row, Index vertex, double value, double *row_values) {
   strays_.push_back({row, vertex, value});
 }
 
+/// For the usual row, which has no ghosts, and holds all of the pattern's columns in order, and zeros. Returns false
+/// for others.
+bool Reader::read_plainly(Index row, double *values) const {
+  const StoredRows::Part &owned = stored_.owned;
+  const Index *stored_columns = owned.columns.narrow();
+  if (stored_columns == nullptr ||
+      (stored_.n_ghosts > 0 && stored_.ghostly.starts[row + 1] > stored_.ghostly.starts[row]))
+    return false;
+  const Index *next = pattern_.columns.data() + pattern_.starts[row];
+  const Index *const last = pattern_.columns.data() + pattern_.starts[row + 1];
+  for (Offset e = owned.starts[row], end = owned.starts[row + 1]; e < end; ++e) {
+    if (next != last && *next == stored_columns[e]) {
+      *values++ = owned.values[e];
+      ++next;
+    } else if (owned.values[e] != 0) {
+      return false;
+    }
+  }
+  return next == last;
+}
+
+void Reader::read_any(Index row, double *values) {
+  const Index rows = stored_.rows;
+  const Index *columns = pattern_.columns.data() + pattern_.starts[row];
+  const Index degree = pattern_.degree(row);
+  std::fill_n(values, degree, 0.0);
+  Index next = 0;
+  stored_.for_entries(row, [&](Index column, double value) {
+    const Index vertex = column < rows                            ? column
+                         : column - rows < count(ghost_vertices_) ? ghost_vertices_[column - rows]
+                                                                  : -1;
+    while (next < degree && columns[next] < vertex) ++next;
+    if (next < degree && columns[next] == vertex) {
+      values[next++] += value;
+    } else if (value != 0) {
+      place(row, vertex, value, values);
+    }
+  });
+}
+
 const double *Reader::read(Index first, Index end, double *room) {
   strays_.clear();
   if (is_laid_out_alike(first, end)) return stored_.owned.values + stored_.owned.starts[first];
-  std::fill_n(room, pattern_.starts[end] - pattern_.starts[first], 0.0);
-  const Index rows = stored_.rows;
   for (Index row = first; row < end; ++row) {
     double *values = room + (pattern_.starts[row] - pattern_.starts[first]);
-    const Index *columns = pattern_.columns.data() + pattern_.starts[row];
-    const Index degree = pattern_.degree(row);
-    Index next = 0;
-    stored_.for_entries(row, [&](Index column, double value) {
-      const Index vertex = column < rows                            ? column
-                           : column - rows < count(ghost_vertices_) ? ghost_vertices_[column - rows]
-                                                                    : -1;
-      while (next < degree && columns[next] < vertex) ++next;
-      if (next < degree && columns[next] == vertex) {
-        values[next++] += value;
-      } else if (value != 0) {
-        place(row, vertex, value, values);
-      }
-    });
+    if (!read_plainly(row, values)) read_any(row, values);
   }
   return room;
 }

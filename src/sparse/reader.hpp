@@ -21,6 +21,8 @@ class Reader {
 
  private:
   bool is_laid_out_alike(Index first, Index end) const;
+  bool read_plainly(Index row, double *values) const;
+  void read_any(Index row, double *values);
   void place(Index row, Index vertex, double value, double *row_values);
 
   const StoredRows &stored_;

@@ -48,6 +48,37 @@ TEST(Dense, FactoredStackTimesItsTopRestoresIt) {
   }
 }
 
+// Column 5 repeats column 2, and B dwarfs column 9.
+TEST(Dense, PivotingPutsOffWhatHasNoStablePivot) {
+  constexpr Index kSize = 70, kCoupled = 11;
+  Sample<double> front(kSize + kCoupled, kSize, 7);
+  for (Index i = 0; i < kSize; ++i) front(i, i) = 0;
+  for (Index i = 0; i < kSize; ++i) front(i * 13 % kSize, i) = kSize;
+  for (Index i = 0; i < kSize + kCoupled; ++i) front(i, 5) = front(i, 2);
+  front(kSize + 3, 9) = 1e6;
+  Sample<double> work = front;
+  Algebra algebra(portable_kernels());
+  const PivotRule rule{0, 1e-10, 100};
+  const PivotOrder order = choose_pivots(algebra, work.view(), rule);
+  ASSERT_EQ(order.pivots, kSize - 2);
+  EXPECT_EQ(std::minmax(order.unknowns.upper[kSize - 1], order.unknowns.upper[kSize - 2]), std::minmax(5, 9));
+
+  // In that order LU needs no pivoting, and its two sides multiply to the matrix.
+  const auto a = [&](Index i, Index j) { return front(order.unknowns.lower[i], order.unknowns.upper[j]); };
+  Sample<double> lower = make_stack(kSize, 0), upper = lower;
+  for (Index j = 0; j < kSize; ++j) {
+    for (Index i = 0; i < kSize; ++i) lower(i, j) = upper(j, i) = a(i, j);
+  }
+  ASSERT_EQ(algebra.factor_stack<double>({lower.view(), upper.view()}, Sides(true), order.pivots, rule).failed, -1);
+  for (Index j = 0; j < order.pivots; ++j) {
+    for (Index i = 0; i < order.pivots; ++i) {
+      double sum = 0;
+      for (Index k = 0; k <= std::min(i, j); ++k) sum += lower(i, k) * upper(j, k);
+      ASSERT_NEAR(sum, a(i, j), 1e-11);
+    }
+  }
+}
+
 TEST(Dense, ANegativePivotIsNamed) {
   Sample<double> stack = make_stack(20, 0);
   stack(13, 13) = -1;
