@@ -1,6 +1,8 @@
 // Products and Cholesky factors, at sizes on both sides of every tile's edge.
 #include "kernels/dense.hpp"
 
+#include "kernels/pivoting.hpp"
+
 #include "products.hpp"
 
 namespace {
