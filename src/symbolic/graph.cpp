@@ -23,6 +23,31 @@ Index best_neighbour(const Graph &graph, Index v, WeightOf weight_of) {
   return best;
 }
 
+/// The vertices in the order of their images.
+struct Members {
+  Array<Index> starts;  // by image
+  Array<Index> vertices;
+};
+
+Members list_members(const VertexMap &map) {
+  Members members{Array<Index>(map.size + 2, 0), {}};
+  for (const Index image : map.image) members.starts[image + 2] += image >= 0 ? 1 : 0;
+  std::partial_sum(members.starts.begin(), members.starts.end(), members.starts.begin());
+  members.vertices.resize(members.starts.back());
+  for (Index v = 0; v < count(map.image); ++v) {
+    if (map.image[v] >= 0) members.vertices[members.starts[map.image[v] + 1]++] = v;
+  }
+  return members;
+}
+
+/// Where rows come in random order, each vertex of a walk would wait twice for memory.
+void prefetch_ahead(const Graph &graph, const Array<Index> &walk, Index step) {
+  constexpr Index kAhead = 8;
+  if (step >= count(walk) - 2 * kAhead) return;
+  __builtin_prefetch(&graph.starts[walk[step + 2 * kAhead]]);
+  __builtin_prefetch(graph.around(walk[step + kAhead]).begin());
+}
+
 }  // namespace
 
 double Graph::total_weight() const {
@@ -63,12 +88,7 @@ VertexMap aggregate(const Graph &graph) {
 }
 
 Graph contract(const Graph &graph, const VertexMap &map) {
-  Array<Index> first_member(map.size, -1);
-  Array<Index> next_member(graph.size());
-  for (Index v = graph.size(); v-- > 0;) {
-    if (map.image[v] >= 0) next_member[v] = std::exchange(first_member[map.image[v]], v);
-  }
-
+  const Members members = list_members(map);
   Graph coarse;
   coarse.weights.assign(map.size, 0);
   coarse.starts.reserve(map.size + 1);
@@ -79,7 +99,9 @@ Graph contract(const Graph &graph, const VertexMap &map) {
   Array<Index> reached(map.size + 2);
   for (Index c = 0; c < map.size; ++c) {
     Index n_reached = 0;
-    for (Index v = first_member[c]; v >= 0; v = next_member[v]) {
+    for (Index m = members.starts[c]; m < members.starts[c + 1]; ++m) {
+      const Index v = members.vertices[m];
+      prefetch_ahead(graph, members.vertices, m);
       coarse.weights[c] += graph.weights[v];
       for (Offset e = graph.starts[v]; e < graph.starts[v + 1]; ++e) {
         const Index other = map.image[graph.neighbours[e]];
