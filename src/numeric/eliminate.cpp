@@ -6,12 +6,19 @@
 namespace phif {
 namespace {
 
+template <class T>
+void subtract(MatrixView<T> from, MatrixView<T> to) {
+  for (Index j = 0; j < from.cols; ++j) {
+    for (Index i = 0; i < from.rows; ++i) to(i, j) -= from(i, j);
+  }
+}
+
 /// Eliminates one group. Its unknowns without a stable pivot stay in it, and so join the interior of the parent cell.
 template <class T>
 class Elimination {
  public:
   Elimination(Context &context, ActiveMatrix<T> &active)
-      : context_(context), active_(active), sides_(context.sides), front_(context, active) {}
+      : context_(context), active_(active), sides_(context.sides), front_(context, active), panel_(context.pool) {}
 
   void run(Index g) {
     links_ = active_.neighbours(g);
@@ -58,13 +65,30 @@ class Elimination {
 
   /// A_ab -= (A_ai Y) (X A_ib).
   void update_neighbours() {
-    for (Index b = 0; b < count(links_); ++b) {
+    for (Index first = 0, end = 1; first < count(links_); first = end++) {
+      while (end < count(links_) && starts_[end + 1] - starts_[first] <= tuning::kUpdatePanel) ++end;
+      for (const Side side : sides_) end - first > 1 ? update_together(first, end, side) : update_in_place(first, side);
+    }
+  }
+
+  void update_in_place(Index b, Side side) {
+    for (Index a = b; a < count(links_); ++a) {
+      context_.algebra.subtract_abt(rows_of(a, front_.coupling(side)), rows_of(b, front_.coupling(other(side))),
+                                    active_.between(links_[a].group, links_[b].group, side),
+                                    a == b ? Product<T>::Shape::lower_c : Product<T>::Shape::full);
+    }
+  }
+
+  /// The columns of several small groups come from one product, which is then dealt out to their blocks.
+  void update_together(Index first, Index end, Side side) {
+    const Index top = starts_[first];
+    const MatrixView<T> panel = panel_.matrix(count(targets_) - top, starts_[end] - top);
+    context_.algebra.set_abt(front_.coupling(side).row_range(top, panel.rows),
+                             front_.coupling(other(side)).row_range(top, panel.cols), panel);
+    for (Index b = first; b < end; ++b) {
       for (Index a = b; a < count(links_); ++a) {
-        for (const Side side : sides_) {
-          context_.algebra.subtract_abt(rows_of(a, front_.coupling(side)), rows_of(b, front_.coupling(other(side))),
-                                        active_.between(links_[a].group, links_[b].group, side),
-                                        a == b ? Product<T>::Shape::lower_c : Product<T>::Shape::full);
-        }
+        const MatrixView<T> block = active_.between(links_[a].group, links_[b].group, side);
+        subtract(panel.block(starts_[a] - top, starts_[b] - top, block.rows, block.cols), block);
       }
     }
   }
@@ -100,6 +124,7 @@ class Elimination {
   ActiveMatrix<T> &active_;
   Sides sides_;
   Front<T> front_;
+  Scratch<T> panel_;
   std::vector<Link> links_;
   std::vector<Index> slots_;
   std::vector<Index> sources_;

@@ -39,6 +39,19 @@ Offset entry_of(const Pattern &pattern, const Visitor &visitor) {
   return pattern.find(local_row(pattern, visitor), pattern.ghost_vertex(visitor.column));
 }
 
+/// Whether holds(entry, value) for each visitor and the entry at its place, and each has one.
+template <class Predicate>
+bool for_visitors(const Pattern &pattern, const List<Visitor> &visitors, Predicate holds) {
+  if (visitors.empty()) return true;
+  // They come by ascending column, so from the last one back they meet the entries of each row from its end.
+  Array<Offset> ends(pattern.starts.begin() + 1, pattern.starts.end());
+  return std::all_of(visitors.rbegin(), visitors.rend(), [&](const Visitor &visitor) {
+    const Offset entry =
+        --ends[local_row(pattern, visitor)];  // the diagonal matches no visitor, and so ends the search
+    return pattern.global(pattern.columns[entry]) == visitor.column && holds(entry, visitor.value);
+  });
+}
+
 /// Whether holds(entry, mirror image) for the diagonal and for all local entries right of it, and each has an image.
 template <class Predicate>
 bool for_local_pairs(const Pattern &pattern, Predicate holds) {
@@ -83,9 +96,8 @@ void add_rows_and_columns(const Pattern &pattern, const List<Visitor> &visitors,
 
 Pattern with_mirror_images(Pattern pattern, List<Entry> &others) {
   const List<Visitor> visitors = exchange_off_rank(pattern, nullptr);
-  const bool symmetric =
-      for_local_pairs(pattern, [](Offset /*entry*/, Offset /*image*/) { return true; }) &&
-      std::all_of(visitors.begin(), visitors.end(), [&](const Visitor &v) { return entry_of(pattern, v) >= 0; });
+  const bool symmetric = for_local_pairs(pattern, [](Offset /*entry*/, Offset /*image*/) { return true; }) &&
+                         for_visitors(pattern, visitors, [](Offset /*entry*/, double /*value*/) { return true; });
   if (!pattern.comm().any(!symmetric)) return pattern;
 
   Pattern merged(pattern.layout);
@@ -108,10 +120,10 @@ Pattern with_mirror_images(Pattern pattern, List<Entry> &others) {
 bool is_symmetric(const Matrix &matrix) {
   const Pattern &pattern = *matrix.pattern;
   const double *values = matrix.values.data();
-  bool symmetric = for_local_pairs(pattern, [&](Offset entry, Offset image) { return values[entry] == values[image]; });
-  for (const Visitor &visitor : exchange_off_rank(pattern, values)) {
-    symmetric = symmetric && values[entry_of(pattern, visitor)] == visitor.value;
-  }
+  const List<Visitor> visitors = exchange_off_rank(pattern, values);
+  const bool symmetric =
+      for_local_pairs(pattern, [&](Offset entry, Offset image) { return values[entry] == values[image]; }) &&
+      for_visitors(pattern, visitors, [&](Offset entry, double value) { return values[entry] == value; });
   return !pattern.comm().any(!symmetric);
 }
 
@@ -124,8 +136,12 @@ Array<double> mirror_values(const Matrix &matrix) {
     mirrors[image] = values[entry];
     return true;
   });
-  PHIF_ASSERT(complete);
-  for (const Visitor &visitor : exchange_off_rank(pattern, values)) mirrors[entry_of(pattern, visitor)] = visitor.value;
+  [[maybe_unused]] const bool all_met =
+      for_visitors(pattern, exchange_off_rank(pattern, values), [&](Offset entry, double value) {
+        mirrors[entry] = value;
+        return true;
+      });
+  PHIF_ASSERT(complete && all_met);
   return mirrors;
 }
 
