@@ -40,7 +40,8 @@ Settings choose_settings(const Options &options, const Plan &plan, Rung rung) {
     rung = *options.precision == Precision::half ? Rung::half : Rung::single;
   }
   Accuracy line = kLadder[static_cast<int>(rung) - static_cast<int>(Rung::half)];
-  if (options.direct && !is_volume(plan)) line.tolerance = 0;
+  if (is_volume(plan) ? rung == Rung::exact && plan.exact_flops < tuning::kUncompressedFlops : options.direct)
+    line.tolerance = 0;
 
   Settings settings;
   settings.compression = options.compression;

@@ -16,6 +16,10 @@ constexpr double kTrialReduction = 1e-10;
 /// After a failed trial the next rung is skipped if the exact factor costs less than this many of the one that failed.
 constexpr double kExactIsNear = 4;
 
+/// Below this, a volume's last rung compresses nothing. At 40^3 compression would take 2.3 times the flops and save no
+/// byte, and at 65^3, which has 2e11, it takes 1.5 times and saves 7%.
+constexpr double kUncompressedFlops = 1e12;
+
 /// A scaled matrix is singular to working precision if it has an eigenvalue below the first number. Lowering its
 /// diagonal by the second makes all such eigenvalues negative, so that Cholesky meets each as a pivot that is not
 /// positive.
