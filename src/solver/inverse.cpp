@@ -124,7 +124,7 @@ void Inverse::defer(List<Index> rows, int round) {
     for (const Index row : rows) leaves.insert(separators.leaves[row]);
     rows.clear();
     for (Index row = 0; row < plan_->pattern->rows(); ++row) {
-      if (separators.is_separator[row] == 0 && leaves.count(separators.leaves[row]) > 0) rows.push_back(row);
+      if (separators.cut_levels[row] == 0 && leaves.count(separators.leaves[row]) > 0) rows.push_back(row);
     }
   }
   trace_.note(format("starts again: %.0f rows of the leaves need pivoting", plan_->pattern->comm().sum(count(rows))));

@@ -16,7 +16,7 @@ class KeyFinder {
 
   const Key &find(Index row) {
     const Code own = separators_.leaves[row];
-    const int cut = separators_.is_separator[row];
+    const int cut = separators_.cut_levels[row];
     // The blocks of a core are eliminated in turn, as soon as the patches are.
     if (own < separators_.core_end && cut <= rank_level_) return key_ = {own};
 
@@ -26,7 +26,7 @@ class KeyFinder {
     for (Offset e = pattern_.starts[row]; e < pattern_.starts[row + 1]; ++e) {
       const Index other = pattern_.columns[e];
       const Code leaf = separators_.leaves[other];
-      const int their_cut = separators_.is_separator[other];
+      const int their_cut = separators_.cut_levels[other];
       if (their_cut == 0) {
         cover(0, leaf);
         continue;
@@ -134,10 +134,10 @@ Groups form_groups(const Pattern &pattern, const Tree &tree, const Separators &s
   KeyTable table(pattern.vertices());
   KeyFinder finder(pattern, tree, separators);
   for (Index row = 0, rows = pattern.rows(); row < rows; ++row) {
-    if (separators.is_separator[row] != 0) table.assign(row, finder.find(row));
+    if (separators.cut_levels[row] != 0) table.assign(row, finder.find(row));
   }
   for (const Index row : dense_interiors) {
-    PHIF_ASSERT(separators.is_separator[row] == 0);
+    PHIF_ASSERT(separators.cut_levels[row] == 0);
     table.assign(row, {separators.leaves[row]});
   }
   share_keys(pattern, tree, table);

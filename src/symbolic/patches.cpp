@@ -14,7 +14,7 @@ std::map<Code, List<Index>> interiors_by_leaf(const Pattern &pattern, const Sepa
   std::map<Code, List<Index>> interiors;
   auto leaf = interiors.end();
   for (Index row = 0; row < pattern.rows(); ++row) {
-    if (separators.is_separator[row] != 0) continue;
+    if (separators.cut_levels[row] != 0) continue;
     if (!separators.is_deferred.empty() && separators.is_deferred[row] != 0) {
       deferred.push_back(row);
       continue;

@@ -24,14 +24,14 @@ List<char> highest_cuts(const Pattern &pattern, const Array<Code> &leaves) {
 void correct_for_hubs(const Pattern &pattern, Separators &separators) {
   if (std::count(separators.is_hub.begin(), separators.is_hub.end(), 1) == 0) return;
   for (Index row = 0; row < pattern.rows(); ++row) {
-    if (separators.is_separator[row] == 0 && separators.is_hub[row] == 0) continue;
+    if (separators.cut_levels[row] == 0 && separators.is_hub[row] == 0) continue;
     int level = 0;
     for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
       const Index other = pattern.columns[e];
       if (separators.yields(row, other))
         level = std::max(level, common_level(separators.leaves[row], separators.leaves[other]));
     }
-    separators.is_separator[row] = static_cast<char>(level);
+    separators.cut_levels[row] = static_cast<char>(level);
   }
 }
 
@@ -59,12 +59,12 @@ Separators find_separators(const Pattern &pattern, const Tree &tree, LocalCuts c
   leaves.resize(pattern.vertices());
   copy_along(comm, pattern.halo(), leaves);
 
-  separators.is_separator = highest_cuts(pattern, leaves);
+  separators.cut_levels = highest_cuts(pattern, leaves);
   correct_for_hubs(pattern, separators);
   for (Index row = 0; row < pattern.rows() && cuts.core_leaves > 0; ++row) {
-    if (leaves[row] < separators.core_end && separators.is_separator[row] == 0) separators.is_separator[row] = 1;
+    if (leaves[row] < separators.core_end && separators.cut_levels[row] == 0) separators.cut_levels[row] = 1;
   }
-  copy_along(comm, pattern.halo(), separators.is_separator);
+  copy_along(comm, pattern.halo(), separators.cut_levels);
   return separators;
 }
 
