@@ -1,5 +1,8 @@
 #include "kernels/lapack.hpp"
 
+#include <dlfcn.h>
+#include <sys/mman.h>
+
 #include <algorithm>
 
 #include "base/array.hpp"
@@ -30,6 +33,23 @@ void dorgqr_(const int *, const int *, const int *, double *, const int *, const
 namespace phif::lapack {
 namespace {
 
+/// OpenBLAS maps a buffer at its first call and keeps it. If the system refuses, it asks again for ever. So see first
+/// that there is room, and then make it take the buffer.
+void secure_buffer() {
+  constexpr std::size_t kLargestBuffer = std::size_t{130} << 20;  // 128 MB on x86-64, and a little for its alignment
+  static bool is_secured = dlsym(RTLD_DEFAULT, "openblas_get_num_threads") == nullptr;
+  if (is_secured) return;
+  void *room = mmap(nullptr, kLargestBuffer, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED)
+    throw Failure(Cause::out_of_memory, "out of memory: the system refused 130 MB of address space for OpenBLAS");
+  munmap(room, kLargestBuffer);
+  const int n = 1;
+  const double one = 1;
+  double x = 1;
+  dtrsm_("L", "U", "N", "N", &n, &n, &one, &one, &n, &x, &n, 1, 1, 1, 1);
+  is_secured = true;
+}
+
 template <class T>
 int leading(MatrixView<T> matrix) {
   return static_cast<int>(matrix.stride);
@@ -37,6 +57,7 @@ int leading(MatrixView<T> matrix) {
 
 template <class T, class Gemm, class Syrk>
 void multiply_with(const Product<T> &p, Gemm gemm, Syrk syrk) {
+  secure_buffer();
   const T alpha = p.subtract ? -1 : 1;
   const T beta = p.subtract ? 1 : 0;
   const int lda = leading(p.a);
@@ -56,6 +77,7 @@ void multiply_with(const Product<T> &p, Gemm gemm, Syrk syrk) {
 /// Calls routine(work, size, info) twice: to ask for the size of the workspace, and to compute.
 template <class Routine>
 void with_workspace(const char *name, Routine routine) {
+  secure_buffer();
   double wanted = 0;
   int size = -1;
   int info = 0;
@@ -111,6 +133,7 @@ void form_q(MatrixView<double> a, const std::vector<double> &scalars) {
 }
 
 void solve_upper(MatrixView<double> r, MatrixView<double> b) {
+  secure_buffer();
   const double one = 1;
   const int ldr = leading(r);
   const int ldb = leading(b);
