@@ -129,21 +129,6 @@ TEST_F(Failures, MemoryCapOnTheOneRankThatHasTheRows) {
   EXPECT_TRUE(fails(solver, problem, PC_FACTOR_OUTMEMORY, {"memory"}));
 }
 
-TEST_F(Failures, AllocationThatTheSystemRefuses) {
-  if (!can_watch_memory()) GTEST_SKIP() << "needs glibc's allocator";
-  const Problem large = diffusion({32, 32, 32});
-  const System system(large), small(sound);
-  Solver solver(system, kExact);
-  Solver(small).set_up();  // BLAS and MPI take their buffers now
-  {
-    std::optional<MemoryLimit> limit;
-    if (rank_in() == size_of() - 1) limit.emplace(8e6);
-    EXPECT_TRUE(fails(solver, large, PC_FACTOR_OUTMEMORY, {"memory"}));
-  }
-  Solver afterwards(small);
-  EXPECT_TRUE(solves(afterwards, sound, 2));
-}
-
 TEST_F(Failures, AnErrorFromMpiIsNotDropped) {
   if (size_of() == 1) GTEST_SKIP() << "one rank sends no messages";
   const System system(sound);

@@ -253,14 +253,15 @@ TEST(GeneralFactor, LogDeterminantOfACompressedFactorIsItsOwn) {
   }
 }
 
-TEST(GeneralFactor, ErrorFallsAsTheSquareOfTheTolerance) {
+TEST(GeneralFactor, ErrorFallsAtLeastAsTheSquareOfTheTolerance) {
   const Problem problem = swirl({70, 61});
   const System system(problem);
   const auto error = [&](double value) {
     Solver solver(system, kPlainGmres + kSmallCells + " -pc_phif_precision double" + tolerance(value));
     return relative_error(solver.apply(problem.multiply(problem.rhs)), problem.rhs);
   };
-  EXPECT_NEAR(std::log10(error(1e-2) / error(1e-5)) / 3, 2, 0.4);
+  EXPECT_GT(error(1e-2), 1e-7);
+  EXPECT_GE(std::log10(error(1e-2) / error(1e-5)) / 3, 1.8);
 }
 
 TEST(GeneralFactor, EveryMethodAndPrecisionConverges) {

@@ -84,7 +84,8 @@ TEST(Memory, NoHangAndNoAbortWhereverTheSystemRefuses) {
   const Problem ordered = diffusion({20, 20, 20}), problem = ordered.shuffled();  // no freed heap to hide in
   const System system(problem, Geometry::none);
   std::string message = "not tried";
-  for (double headroom = 1; !message.empty() && headroom < 2000; headroom *= 1.3) {
+  int refusals = 0;
+  for (double headroom = 1; !message.empty() && headroom < 2000; headroom *= 1.5) {
     Solver solver(system);
     printed_on(stderr, [&] {
       std::optional<MemoryLimit> limit;
@@ -92,10 +93,14 @@ TEST(Memory, NoHangAndNoAbortWhereverTheSystemRefuses) {
       solver.set_up();
     });
     message = solver.failure_message();
-    if (message.empty())
+    if (message.empty()) {
       EXPECT_TRUE(recovers(solver, problem, 12));
-    else
+    } else {
       EXPECT_EQ(solver.get(PCGetFailedReason), PC_FACTOR_OUTMEMORY) << message;
+      EXPECT_TRUE(contains(message, "memory"));
+      ++refusals;
+    }
   }
+  EXPECT_GT(refusals, 0);
   EXPECT_EQ(message, "");
 }

@@ -62,6 +62,18 @@ TEST_F(Settings, SettersSurviveOptionsSetUpAndReset) {
   expect_chosen_values();
 }
 
+TEST_F(Settings, FactorizationByOptionAndBySetter) {
+  EXPECT_EQ(solver.get(PCPHIFGetFactorization), PC_PHIF_FACTORIZATION_AUTO);
+  solver.add_options(kGmres + kLu);
+  EXPECT_EQ(solver.get(PCPHIFGetFactorization), PC_PHIF_FACTORIZATION_LU);
+  EXPECT_TRUE(solves(solver, problem, 2));
+  EXPECT_TRUE(contains(solver.view(), "LU"));
+  ok(PCPHIFSetFactorization(solver.pc(), PC_PHIF_FACTORIZATION_CHOLESKY));
+  EXPECT_EQ(solver.get(PCPHIFGetFactorization), PC_PHIF_FACTORIZATION_CHOLESKY);
+  EXPECT_TRUE(solves(solver, problem, 2));
+  EXPECT_TRUE(contains(solver.view(), "Cholesky"));
+}
+
 TEST_F(Settings, WhatIsLeftToPhifStaysSo) {
   solver.set_up();
   EXPECT_EQ(solver.get(PCPHIFGetTolerance), PETSC_DECIDE);
