@@ -27,7 +27,10 @@ case $1 in
     expect_output "type: phif"
     ;;
   fortran)
-    [[ -f $(pkg-config --variable=petsc_prefix phif)/include/petscksp.mod ]] || exit 77
+    petsc=$(pkg-config --variable=petsc_prefix phif)
+    [[ -f $petsc/include/petscksp.mod ]] || exit 77
+    # Debian's makefiles set no run path, so a program built on its debug PETSc would load the optimized one.
+    export LD_LIBRARY_PATH=$petsc/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
     expect_solve 1e-7 make -C fortran run
     expect_solve 1e-7 "${launcher[@]}" fortran/laplace -dll_append "$plugin" -pc_type phif -ksp_rtol 1e-10
     ;;
