@@ -115,7 +115,8 @@ void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<cons
                                &slots_[v],
                                step_,
                                scratch_.data(),
-                               &next};
+                               v + 1 < vectors_ ? &batches[b] : &next,
+                               in.data + (v + 1) % vectors_ * in.stride};
     kernels_for(batches[b]).sweep(batches[b], direction, vectors);
   }
 }

@@ -81,6 +81,17 @@ void copy_transposed(MatrixView<From> from, MatrixView<To> to) {
   });
 }
 
+/// Asks for the start of a block whose columns are consecutive. A product that runs meanwhile hides the wait.
+template <class T>
+void prefetch(MatrixView<T> a) {
+  constexpr Offset kMostLines = 128;  // that a core can have under way
+  constexpr Offset kLine = 64 / sizeof(T);
+  for (Offset k = 0; k < std::min(a.stride * a.cols, kMostLines * kLine); k += kLine) {
+    __builtin_prefetch(a.data + k, 0, 2);
+    __asm__ volatile("");  // or GCC drops the calls of this function
+  }
+}
+
 template <class T>
 void add(MatrixView<T> from, MatrixView<T> to) {
   for (Index j = 0; j < from.cols; ++j) {

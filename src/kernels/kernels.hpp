@@ -84,7 +84,8 @@ struct SweepVectors {
   Offset step;        // from slot to slot: one, or a multiple of kVectorsAtOnce
   double *scratch;  // kMostLanes for each unknown of a patch, spare ones too, or rows + kBlockRows + cols * step for a
                     // record
-  const Batch *next = nullptr;  // whose rows and program are worth prefetching
+  const Batch *next = nullptr;  // the next call's batch and input, which are worth prefetching
+  const double *next_in = nullptr;
 };
 
 /// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.

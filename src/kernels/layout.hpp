@@ -17,11 +17,18 @@ inline void with_stored_type(Precision precision, Body body) {
   body(std::int16_t{});
 }
 
+/// Into the first-level cache, or with a `Locality` of 2 into the second.
+template <class V, int Locality = 3>
+inline void prefetch_line(const void *address) {
+  __builtin_prefetch(address, 0, Locality);
+  __asm__ volatile("");  // or GCC drops the calls of a function that only prefetches
+}
+
 /// The factor is one stream, up or down. Down, every address must descend, or the hardware's prefetch loses a fifth.
 template <class V, Direction D>
 inline void prefetch(const std::byte *now, Offset bytes) {
   for (Offset line = 0; line < bytes; line += 64) {
-    __builtin_prefetch(D == Direction::forward ? now + line + kPrefetchBytes : now + bytes - line - kPrefetchBytes);
+    prefetch_line<V>(D == Direction::forward ? now + line + kPrefetchBytes : now + bytes - line - kPrefetchBytes);
   }
 }
 
@@ -68,7 +75,7 @@ inline void prefetch_program(const Batch &batch, const SweepVectors &vectors) {
   if (vectors.next == nullptr || vectors.next->program == batch.program) return;
   const PatchProgram &next = *vectors.next->program;
   const auto ask = [](const auto *table, Index size) {
-    for (Index k = 0; k < size; k += 64 / sizeof(*table)) __builtin_prefetch(table + k, 0, 2);
+    for (Index k = 0; k < size; k += 64 / sizeof(*table)) prefetch_line<V, 2>(table + k);
   };
   ask(next.offsets, next.interior);
   ask(next.positions, next.interior);

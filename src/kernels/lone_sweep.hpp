@@ -29,6 +29,7 @@ class LoneSweep {
     PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
     for (Index p = 0; p < program_.n_panels; ++p) {
       const PatchPanel panel = program_.panels[p];
+      if (vectors_.next != nullptr) prefetch_rows(vectors_.next_in, *vectors_.next, p);
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
     }
     prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
@@ -43,6 +44,7 @@ class LoneSweep {
     PanelCursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
     for (Index p = program_.n_panels; p-- > 0;) {
       const PatchPanel panel = program_.panels[p];
+      prefetch_rows(vectors_.out, batch_, p);
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
     prefetch<V, Direction::backward>(batch_.data, layout_.panels);
@@ -59,6 +61,13 @@ class LoneSweep {
   double scale(Index row) const { return One::from_top_bits(batch_.data + row * layout_.scale_bytes)[0]; }
   double head(const std::byte *block, int i, int j) const { return read<V, Head>(block + layout_.in_head(i, j)); }
   double in_units(double value) const { return Layout::kScaled ? value * batch_.unit : value; }
+
+  /// A patch's rows are scattered, and it has about half as many panels.
+  static void prefetch_rows(const double *vector, const Batch &batch, Index panel) {
+    if (2 * panel + 1 >= batch.program->interior) return;
+    for (int k = 0; k < 2; ++k)
+      prefetch_line<V, 2>(vector + batch.first_row[0] + batch.program->offsets[2 * panel + k]);
+  }
 
   template <int W>
   void forward_panel(Index rows, PanelCursor &at) const {

@@ -109,8 +109,10 @@ class Decoupling {
     }
     const BySide<MatrixView<T>> coupling = rotated_.matrices(face.kept + face.corrected, count(targets), sides_);
     Index column = 0;
-    for (const Link link : links) {
+    for (Index k = 0; k < count(links); ++k) {
+      const Link link = links[k];
       const Index width = new_width(link);
+      if (k + 1 < count(links)) prefetch(active_.block(links[k + 1]).values.all_sides());
       for (const Side side : sides_) rotate(face, link, side, coupling[side].col_range(column, width));
       auto &block = active_.block(link);
       block = {{}, face.group};

@@ -40,7 +40,9 @@ class RotationFinder {
   void scale_couplings(Index f, Side side, T weight, MatrixView<T> to) {
     const MatrixView<T> half_scaled = half_scaled_.matrix(to.rows, to.cols);
     Index column = 0;
-    for (const auto link : active_.neighbours(f)) {
+    const auto links = active_.neighbours(f);
+    for (Index k = 0; k < count(links); ++k) {
+      const auto link = links[k];
       const Index width = active_.extent(link);
       MatrixView<T> block = active_.block(link).values.view(side);
       if (active_.block(link).row_group != f) {
@@ -48,6 +50,7 @@ class RotationFinder {
         active_.copy_block(link, f, side, block);
       }
       const auto &scaling = scalings_.of(link.group);
+      if (k + 1 < count(links)) prefetch(active_.block(links[k + 1]).values.view(side));
       algebra_.set_ab(block, scaling.matrices.view(side), half_scaled.col_range(column, width),
                       scaling.triangular ? Shape::upper_b : Shape::full);
       column += width;
