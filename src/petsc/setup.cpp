@@ -46,6 +46,11 @@ PetscErrorCode PHIFPrepare(PC pc, phif::Use use) {
   if (state.in_solve) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(state.engine.prepare(PHIFSources(pc), {use, 0, state.definite}));
   PetscCall(PHIFReport(pc));
+  PetscCheck(use != phif::Use::itself || !state.engine.has_factor() ||
+                 !state.engine.keeper().solver().report().ran_out_of_memory,
+             PHIFComm(pc), PETSC_ERR_MEM,
+             "PHIF: an accurate factor does not fit in memory. Set -pc_phif_tol to accept the determinant or the "
+             "halves of a looser one");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

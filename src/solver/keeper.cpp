@@ -44,6 +44,7 @@ void Keeper::set_up(const Input &input, const Options &options, std::optional<De
     if (!has_factor() || !same_options) {
       policy_ = {};
       spread_ = 1;
+      if (has_factor()) solver_.describe(input.geometry(), options);
       return renew(&input, demand, expects_iterations);
     }
     spread_ = measure(input.rows, demand);
@@ -128,7 +129,10 @@ Verdict Keeper::rents(const Demand &demand) {
 
 /// Without an input, the matrix is the one that the solver has.
 void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations) {
-  const bool replaces_unused = has_factor() && solver_.is_incomplete() && !was_used_ && !is_stale();
+  const bool is_placeholder = has_factor() && solver_.is_incomplete() && !was_used_;
+  const bool replaces_unused = is_placeholder && !is_stale();
+  const std::optional<Rung> working =
+      has_factor() && !is_placeholder ? std::optional(solver_.report().rung) : std::nullopt;
   policy_.retire(spread_, market_);
   account_.restart_peak();
   if (input != nullptr) {
@@ -137,26 +141,40 @@ void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool
     spread_ = 1;
   }
   market_ = market_of(solver_);
-  const double easy = expects_iterations ? 1 - tuning::kNullShift : tuning::kEasyRadius;
-  const Verdict cheap =
-      demand ? rents(*demand)
-             : Verdict{may_be_incomplete() && market_.radius <= easy,
-                       format("the Gershgorin radius is %.3g, and nothing is known of the solve", market_.radius)};
-  trace_.note((cheap.yes ? "makes an incomplete factor: " : "makes a real factor: ") + cheap.reason);
   const Demand wanted =
       demand.value_or(expects_iterations ? Demand{Use::iteration, tuning::kUsualTolerance} : Demand());
   was_definite_ = wanted.definite || is_declared_definite_;
-  if (cheap.yes) {
+  try {
+    comm_.together([&] {
+      const Verdict cheap = demand ? rents(*demand) : starts_cheaply(expects_iterations);
+      trace_.note((cheap.yes ? "makes an incomplete factor: " : "makes a real factor: ") + cheap.reason);
+      cheap.yes ? solver_.factor_incompletely() : buy(wanted, working != Rung::incomplete ? working : std::nullopt);
+    });
+  } catch (const Failure &failure) {
+    const bool can_go_on = working == Rung::incomplete && wanted.use == Use::iteration && market_.radius < 1;
+    if (failure.cause != Cause::out_of_memory || !can_go_on) throw;
+    trace_.note("stays with the incomplete factor: " + failure.message);
+    policy_.record_unaffordable();
     solver_.factor_incompletely();
-  } else {
-    solver_.analyze();
-    const Rung rung = policy_.rung_for(options_.precision ? Demand{std::max(wanted.use, Use::unknown)} : wanted,
-                                       is_volume(solver_.inverse().plan()));
-    solver_.factor({rung, was_definite_, policy_.allowed_asymmetry(wanted)});
   }
   history_.factorizations -= replaces_unused ? 1 : 0;
   history_.incomplete -= replaces_unused ? 1 : 0;
   record_factor();
+}
+
+/// A first setup knows nothing of the solve. If it is sure to be asked again, any incomplete factor will do until then.
+Verdict Keeper::starts_cheaply(bool expects_iterations) const {
+  const bool is_easy = expects_iterations ? market_.radius < 1 : market_.radius <= tuning::kEasyRadius;
+  return {is_easy && may_be_incomplete(),
+          format("the Gershgorin radius is %.3g, and nothing is known of the solve", market_.radius)};
+}
+
+void Keeper::buy(const Demand &demand, std::optional<Rung> fallback) {
+  solver_.analyze();
+  // Storage that the user has chosen does not follow the tolerance.
+  const Demand accuracy = options_.precision ? Demand{std::max(demand.use, Use::unknown)} : demand;
+  const Rung rung = policy_.rung_for(accuracy, is_volume(solver_.inverse().plan()));
+  solver_.factor({rung, fallback < rung ? fallback : std::nullopt, was_definite_, policy_.allowed_asymmetry(demand)});
 }
 
 void Keeper::record_factor() {
@@ -238,10 +256,12 @@ double Keeper::unreachable_share(const double *rhs, Side first) {
 
 std::optional<Failure> Keeper::objection_to(const double *rhs) const {
   const System &system = solver_.system();
-  const auto found =
-      std::find_if(system.empty_rows().begin(), system.empty_rows().end(), [&](Index row) { return rhs[row] != 0; });
-  const double first =
-      comm_.min(found != system.empty_rows().end() ? static_cast<double>(system.pattern().global(*found)) : HUGE_VAL);
+  double mine = HUGE_VAL;
+  for (const Index row : system.empty_rows()) {
+    const Index stored = system.stored_row(row);
+    if (rhs[stored] != 0) mine = std::min(mine, static_cast<double>(system.pattern().global(stored)));
+  }
+  const double first = comm_.min(mine);
   if (!std::isfinite(first)) return std::nullopt;
   return Failure(Cause::singular, "the matrix has a zero row, where the right-hand side is not zero," +
                                       place_of(static_cast<Global>(first)));

@@ -78,6 +78,8 @@ class Keeper {
   bool has_null_space() const { return solver_.is_singular() || solver_.system().survey().empty_rows > 0; }
   void renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations);
   Verdict rents(const Demand &demand);
+  Verdict starts_cheaply(bool expects_iterations) const;
+  void buy(const Demand &demand, std::optional<Rung> fallback);
   void record_factor();
 
   Communicator comm_;

@@ -69,6 +69,7 @@ double Policy::allowed_asymmetry(const Demand &demand) const {
 Verdict Policy::rents(const Demand &demand, const Market &market) const {
   if (demand.use != Use::iteration) return {false, "no Krylov method is known to mend its errors"};
   if (!(market.radius < 1)) return {false, "the diagonal is not dominant"};
+  if (!can_buy_) return {true, "a real factor does not fit in memory"};
   if (last_failed_) return {false, "the last solve did not converge"};
   const double rent = incomplete_cost(demand, market);
   if (rung_ != Rung::incomplete && solves_ > 0 && rent >= (is_settled_ ? last_cost_ : average_cost())) {

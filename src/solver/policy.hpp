@@ -48,6 +48,7 @@ class Policy {
   void retire(double spread, const Market &market);
   void record_factor(Rung rung, Costs costs, double asymmetry);
   void record_solve(int iterations, bool converged, double spread, const Demand &demand, const Market &market);
+  void record_unaffordable() { can_buy_ = false; }
   void record_trial() { was_tried_ = true; }
 
  private:
@@ -74,6 +75,7 @@ class Policy {
   double regret_ = 0;  // what a better factor would have saved by now
   double drift_ = 0;   // lifetimes of a real factor that have passed on the incomplete rung, since its last solve
   double incomplete_bias_ = 1;  // its iterations over the predicted ones
+  bool can_buy_ = true;         // no real factor has run out of memory
   bool drifts_ = false;         // the next factor is expected to be used stale
   bool is_settled_ = false;     // the last two solves had the same matrix
 };

@@ -13,10 +13,10 @@ Probe::Probe(Solver &solver) : solver_(solver), vector_(solver.units(Side::lower
   vector_.resize(pattern.vertices(), 0.0);
   Array<double> image(pattern.vertices());
   pattern.comm().check();
-  solver.solve({vector_.data(), rows, 1, rows}, {vector_.data(), rows, 1, rows}, Side::lower);
+  solver.solve_in_order({vector_.data(), rows, 1, rows}, {vector_.data(), rows, 1, rows}, Side::lower);
   if (solver.is_singular()) {
     solver.system().multiply(Side::lower, vector_, image);
-    solver.solve({image.data(), rows, 1, rows}, {vector_.data(), rows, 1, rows}, Side::lower);
+    solver.solve_in_order({image.data(), rows, 1, rows}, {vector_.data(), rows, 1, rows}, Side::lower);
   }
   copy_along(pattern.comm(), pattern.halo(), vector_);
 }
@@ -26,9 +26,9 @@ double Probe::spread(const StoredRows &stored) {
   const Index rows = stored.rows;
   const Array<double> units = solver_.units(Side::upper);
   Array<double> image(rows);
-  multiply_new(solver_.system(), stored, vector_, image);
+  multiply_new(solver_.system(), solver_.system().in_order(stored), vector_, image);
   comm.check();
-  solver_.solve({image.data(), rows, 1, rows}, {image.data(), rows, 1, rows}, Side::lower);
+  solver_.solve_in_order({image.data(), rows, 1, rows}, {image.data(), rows, 1, rows}, Side::lower);
   std::array<double, 3> products{};
   for (Index row = 0; row < rows; ++row) {
     const double v = vector_[row] / units[row];

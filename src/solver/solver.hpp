@@ -37,8 +37,9 @@ struct Report {
 /// Which real factor to make.
 struct Target {
   Rung rung = Rung::exact;
-  bool definite = false;  // Cholesky of the symmetric part, or a failure
-  double asymmetry = 0;   // the share of the error that an iteration may leave because the skew part is dropped
+  std::optional<Rung> fallback;  // that is known to fit in memory
+  bool definite = false;         // Cholesky of the symmetric part, or a failure
+  double asymmetry = 0;          // the share of the error that an iteration may leave because the skew part is dropped
 };
 
 /// All operations are collective unless they only read, and must run inside Communicator::together().
@@ -66,7 +67,9 @@ class Solver {
 
   /// out = inv(F) in, or inv(F)^T in if the upper side goes first. A single column allocates nothing.
   void solve(MatrixView<const double> in, MatrixView<double> out, Side first);
-  /// Improves such a column to round-off.
+  /// The same with the equations in the order of the system.
+  void solve_in_order(MatrixView<const double> in, MatrixView<double> out, Side first);
+  /// Improves a column from solve() to round-off.
   Errors refine(const double *in, double *out, Side first);
   /// inv(F) is the backward half times the forward one. They are transposes of each other if A is SPD.
   void apply_half(Direction direction, const double *in, double *out);
@@ -91,9 +94,12 @@ class Solver {
   const Report &report() const { return report_; }
 
  private:
+  void load_anew(const StoredRows &stored, Index block_size);
+  template <class Act>
+  void in_order(const double *in, double *out, Side first, Act act);
   double smoothness() const;
   void make_form(bool wants_lu);
-  void climb(Rung rung);
+  void climb(Rung rung, std::optional<Rung> fallback);
   bool factor_at(Rung rung, std::optional<Rung> fallback);
   bool add_missing_pin();
   bool passes_trial();
@@ -112,6 +118,7 @@ class Solver {
   std::optional<Incomplete> incomplete_;
   bool has_factor_ = false;
   Report report_;
+  Array<double> reordered_;  // a vector of equations, if the system is reordered
 
   /// What earlier matrices on this plan have shown.
   struct Experience {

@@ -31,6 +31,13 @@ constexpr double kNullShift = 4e-15;
 constexpr int kMostAddedPins = 3;
 constexpr double kFirmlyPinned = 1e5;
 
+/// Equations are matched to unknowns if this share of them has a pivot that would make a neighbour's grow this much.
+/// Then whole leaves would need pivoting, which took 10 to 25 s on a volume of 25,000 unknowns. Only a row with a
+/// Gershgorin radius of at least the root of that growth can have one.
+constexpr double kShareForMatching = 0.01;
+constexpr double kHopelessGrowth = 1e4;
+constexpr double kRadiusForMatching = 100;
+
 /// Refinement aims at the first backward error, and reports a failure above the second.
 constexpr double kRefinedError = 1e-15;
 constexpr double kAcceptableError = 1e-11;

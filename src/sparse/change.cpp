@@ -145,7 +145,7 @@ class Comparison {
 }  // namespace
 
 Change compare(const System &old, const StoredRows &stored, double tolerance) {
-  return Comparison(old, tolerance).run(stored);
+  return Comparison(old, tolerance).run(old.in_order(stored));
 }
 
 void multiply_new(const System &old, const StoredRows &stored, const Array<double> &x, Array<double> &y) {

@@ -82,10 +82,11 @@ void Reader::read_any(Index row, double *values) {
 
 const double *Reader::read(Index first, Index end, double *room) {
   strays_.clear();
-  if (is_laid_out_alike(first, end)) return stored_.owned.values + stored_.owned.starts[first];
+  const bool in_order = stored_.order == nullptr;
+  if (in_order && is_laid_out_alike(first, end)) return stored_.owned.values + stored_.owned.starts[first];
   for (Index row = first; row < end; ++row) {
     double *values = room + (pattern_.starts[row] - pattern_.starts[first]);
-    if (!read_plainly(row, values)) read_any(row, values);
+    if (!in_order || !read_plainly(row, values)) read_any(row, values);
   }
   return room;
 }

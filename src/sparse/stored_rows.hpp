@@ -36,12 +36,14 @@ struct StoredRows {
   Part ghostly;  // its columns are positions in `ghosts`; absent if there are none
   Integers ghosts;
   Index n_ghosts = 0;
+  const Index *order = nullptr;  // if set, for_entries() takes row k to be the stored row order[k]
 
   Offset entries() const { return owned.starts[rows] + (n_ghosts > 0 ? ghostly.starts[rows] : 0); }
 
   /// Calls visit(column, value), where the ghosts' columns follow the local ones.
   template <class Visit>
   void for_entries(Index row, Visit visit) const {
+    if (order != nullptr) row = order[row];
     const auto scan = [&](const Part &part, Index first_column) {
       for (Offset e = part.starts[row], end = part.starts[row + 1]; e < end; ++e) {
         visit(static_cast<Index>(first_column + part.columns[e]), part.values[e]);

@@ -42,7 +42,7 @@ void require_finite(double value, Global row) {
 }  // namespace
 
 bool System::reload(const StoredRows &stored) {
-  if (!matrix_ || pattern().comm().any(!read(stored))) return false;
+  if (!matrix_ || is_reordered_ || pattern().comm().any(!read(stored))) return false;
   take_survey(stored);
   return true;
 }
@@ -50,8 +50,24 @@ bool System::reload(const StoredRows &stored) {
 void System::load(const Communicator &comm, const StoredRows &stored, Index block_size) {
   // If the host's structure is as it was, then stored zeros have become nonzero, and more of them will.
   const bool fills_up = comm.sum(static_cast<double>(stored.entries())) == survey_.stored_entries && matrix_;
+  const bool was_reordered = std::exchange(is_reordered_, false);
+  build(comm, stored, fills_up && !was_reordered ? Breadth::stencil : Breadth::nonzeros, block_size);
+}
+
+void System::reorder(List<Index> order, const StoredRows &stored, Index block_size) {
+  order_ = std::move(order);
+  is_reordered_ = true;
+  build(Communicator(pattern().comm()), in_order(stored), Breadth::nonzeros, block_size);
+}
+
+StoredRows System::in_order(StoredRows stored) const {
+  if (is_reordered_ && stored.rows == count(order_)) stored.order = order_.data();
+  return stored;
+}
+
+void System::build(const Communicator &comm, const StoredRows &stored, Breadth breadth, Index block_size) {
   matrix_.reset();
-  Structure structure = find_structure(comm, stored, fills_up ? Breadth::stencil : Breadth::nonzeros, block_size);
+  Structure structure = find_structure(comm, stored, breadth, block_size);
   border_ = std::move(structure.border);
   matrix_ = std::make_shared<Matrix>(Matrix{structure.pattern, Array<double>(structure.pattern->columns.size())});
   pattern().halo();

@@ -20,9 +20,15 @@ struct Survey {
 class System {
  public:
   /// Both are collective, and throw Failure for entries that are not finite. The first keeps the structure, and returns
-  /// false if there is none or a nonzero has no place in it. Then the second must follow.
+  /// false if there is none, it is reordered, or a nonzero has no place in it. Then the second must follow.
   bool reload(const StoredRows &stored);
   void load(const Communicator &comm, const StoredRows &stored, Index block_size);
+
+  /// Loads the same matrix again, with the stored row order[k] as row k. All below is then in that order.
+  void reorder(List<Index> order, const StoredRows &stored, Index block_size);
+  bool is_reordered() const { return is_reordered_; }
+  Index stored_row(Index row) const { return is_reordered_ ? order_[row] : row; }
+  StoredRows in_order(StoredRows stored) const;
 
   bool is_loaded() const { return matrix_ != nullptr; }
   const Pattern &pattern() const { return *matrix_->pattern; }
@@ -38,6 +44,7 @@ class System {
   void multiply_sizes(Side side, Array<double> &x, Array<double> &y) const;
 
  private:
+  void build(const Communicator &comm, const StoredRows &stored, Breadth breadth, Index block_size);
   bool read(const StoredRows &stored);
   void take_survey(const StoredRows &stored);
 
@@ -45,6 +52,8 @@ class System {
   List<Entry> border_;
   List<Index> empty_rows_;
   Survey survey_;
+  bool is_reordered_ = false;
+  List<Index> order_;
 };
 
 /// Collective. As System::multiply(), for a matrix without a border.
