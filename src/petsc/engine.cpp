@@ -52,7 +52,9 @@ PetscErrorCode Engine::prepare(const Sources &sources, const Demand &demand) {
   if (failure_) PetscFunctionReturn(PETSC_SUCCESS);
   bool is_ready = false;
   PetscCallCXX(is_ready = keeper_->can_serve(demand));
-  if (!is_ready) {
+  const bool stays = sources.is_frozen && demand.use <= Use::unknown && !keeper_->solver().is_incomplete() &&
+                     !(demand.definite && keeper_->solver().sides().are_two());
+  if (!is_ready && !stays) {
     if (keeper_->is_stale()) PetscCall(input.open(sources, keeper_->comm()));
     PetscCallCXX(attempt([&] { keeper_->serve(input.get(), demand); }));
     PetscCall(input.close());

@@ -11,6 +11,7 @@ struct Sources {
   Mat pmat = nullptr;
   Mat amat = nullptr;
   DM dm = nullptr;
+  bool is_frozen = false;  // the user has asked to reuse the preconditioner
 };
 
 /// What a program may tell PETSc after the setup, without PETSc calling the setup again. It is the same on all ranks.

@@ -29,7 +29,7 @@ inline PC_PHIF *PHIFStateIfAny(PC pc) {
 
 inline MPI_Comm PHIFComm(PC pc) { return PetscObjectComm(reinterpret_cast<PetscObject>(pc)); }
 
-inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm}; }
+inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm, pc->reusepreconditioner == PETSC_TRUE}; }
 
 /// Declares `state`, for functions that need the type.
 #define PHIFRequireState(pc, state)                                                                     \

@@ -50,9 +50,9 @@ void Keeper::set_up(const Input &input, const Options &options, std::optional<De
     spread_ = measure(input.rows, demand);
     const Verdict verdict = demand || is_stale() ? review(demand.value_or(Demand())) : Verdict{true, "it is fresh"};
     trace_.note((verdict.yes ? "keeps the factor: " : "drops the factor: ") + verdict.reason);
-    if (!verdict.yes) return renew(&input, demand, expects_iterations);
-    ++history_.reuses;
-    history_.stale += is_stale() ? 1 : 0;
+    if (verdict.yes || (solver_.is_incomplete() && !is_stale())) ++history_.reuses;
+    if (verdict.yes && is_stale()) ++history_.stale;
+    if (!verdict.yes) renew(&input, demand, expects_iterations);
   });
 }
 
@@ -130,7 +130,7 @@ Verdict Keeper::rents(const Demand &demand) {
 /// Without an input, the matrix is the one that the solver has.
 void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations) {
   const bool is_placeholder = has_factor() && solver_.is_incomplete() && !was_used_;
-  const bool replaces_unused = is_placeholder && !is_stale();
+  const bool is_upgrade = has_factor() && solver_.is_incomplete() && !is_stale();
   const std::optional<Rung> working =
       has_factor() && !is_placeholder ? std::optional(solver_.report().rung) : std::nullopt;
   policy_.retire(spread_, market_);
@@ -157,8 +157,8 @@ void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool
     policy_.record_unaffordable();
     solver_.factor_incompletely();
   }
-  history_.factorizations -= replaces_unused ? 1 : 0;
-  history_.incomplete -= replaces_unused ? 1 : 0;
+  history_.factorizations -= is_upgrade ? 1 : 0;
+  history_.incomplete -= is_upgrade ? 1 : 0;
   record_factor();
 }
 

@@ -19,7 +19,7 @@ struct Input {
 };
 
 struct History {
-  double factorizations = 0;  // without the incomplete ones that were replaced before any solve
+  double factorizations = 0;  // an incomplete one counts until a real one of the same matrix replaces it
   double incomplete = 0;      // of those
   double reuses = 0;
   double stale = 0;  // of those
