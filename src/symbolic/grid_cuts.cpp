@@ -70,6 +70,7 @@ LocalCuts cut_grid(const Pattern &pattern, const List<char> &is_hub, const GridB
       diagonal ? along_diagonals(block.size, block.parity, leaf_points) : along_axes(block.size, leaf_points);
 
   LocalCuts cuts{list_leaves(pattern, block, lattice, species), lattice.depth + common_level(0, species.number - 1)};
+  cuts.is_lattice = true;
   if (block.is_given) {
     cuts.method = diagonal ? "diagonal cuts" : "cuts along the axes";
   } else {

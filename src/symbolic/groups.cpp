@@ -22,7 +22,10 @@ class KeyFinder {
 
     const int half = std::min(cut - 1, rank_level_);
     key_.clear();
-    cells_.assign(1, {half, own});
+    // Where the planes of a lattice cross, the points border no interior. They stay out of the faces, or those would
+    // touch.
+    const int lowest = separators_.is_lattice ? 0 : half;
+    cells_.assign(1, {lowest, own});
     for (Offset e = pattern_.starts[row]; e < pattern_.starts[row + 1]; ++e) {
       const Index other = pattern_.columns[e];
       const Code leaf = separators_.leaves[other];
@@ -33,7 +36,8 @@ class KeyFinder {
       }
       // The cell that eliminates it, if that comes earlier; and the far half of this cut, or a rank that needs the row.
       if (their_cut < cut) cells_.emplace_back(their_cut, leaf);
-      if (common_level(own, leaf) > half && separators_.yields(row, other)) cells_.emplace_back(half, leaf);
+      const int beyond = std::min(common_level(own, leaf) - 1, rank_level_);
+      if (beyond >= lowest && separators_.yields(row, other)) cells_.emplace_back(beyond, leaf);
     }
     std::sort(cells_.begin(), cells_.end());
     for (const auto &[level, leaf] : cells_) cover(level, leaf);

@@ -62,7 +62,7 @@ Array<Index> set_columns(Pattern &pattern, const Array<Global> &columns) {
     entries.resize(pattern.degree(row));
     for (Index k = 0; k < count(entries); ++k) {
       const Global column = columns[start + k];
-      entries[k] = (is_local(column) ? column - first : pattern.ghost_vertex(column)) << 32 | k;
+      entries[k] = (is_local(column) ? column - first : pattern.ghost_vertex(column)) * (Offset{1} << 32) + k;
     }
     std::sort(entries.begin(), entries.end());
     for (Index k = 0; k < count(entries); ++k) {

@@ -8,15 +8,15 @@ namespace {
 
 /// By vertex: the level of the highest cut across which it yields, as if there were no hubs. This pass sees every
 /// entry, so it does no more.
-List<char> highest_cuts(const Pattern &pattern, const Array<Code> &leaves) {
-  List<char> levels(pattern.vertices());
+List<std::uint8_t> highest_cuts(const Pattern &pattern, const Array<Code> &leaves) {
+  List<std::uint8_t> levels(pattern.vertices());
   const Offset *const starts = pattern.starts.data();
   const Index *const columns = pattern.columns.data();
   const Code *const leaf = leaves.data();
   for (Index row = 0, rows = pattern.rows(); row < rows; ++row) {
     Code latest = leaf[row];
     for (Offset e = starts[row]; e < starts[row + 1]; ++e) latest = std::max(latest, leaf[columns[e]]);
-    if (latest != leaf[row]) levels[row] = static_cast<char>(common_level(latest, leaf[row]));
+    if (latest != leaf[row]) levels[row] = static_cast<std::uint8_t>(common_level(latest, leaf[row]));
   }
   return levels;
 }
@@ -31,7 +31,7 @@ void correct_for_hubs(const Pattern &pattern, Separators &separators) {
       if (separators.yields(row, other))
         level = std::max(level, common_level(separators.leaves[row], separators.leaves[other]));
     }
-    separators.cut_levels[row] = static_cast<char>(level);
+    separators.cut_levels[row] = static_cast<std::uint8_t>(level);
   }
 }
 
@@ -53,7 +53,8 @@ Separators find_separators(const Pattern &pattern, const Tree &tree, LocalCuts c
   const Communicator &comm = pattern.comm();
   const Code first_leaf = tree.first_leaf(comm.rank());
   PHIF_ASSERT(count(cuts.leaves) >= pattern.rows() && cuts.depth <= tree.rank_level());
-  Separators separators{std::move(cuts.leaves), std::move(is_hub), {}, {}, first_leaf + cuts.core_leaves};
+  Separators separators{std::move(cuts.leaves),        std::move(is_hub), {}, {},
+                        first_leaf + cuts.core_leaves, cuts.is_lattice};
   Array<Code> &leaves = separators.leaves;
   if (first_leaf != 0) std::for_each(leaves.begin(), leaves.end(), [=](Code &leaf) { leaf |= first_leaf; });
   leaves.resize(pattern.vertices());

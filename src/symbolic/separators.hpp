@@ -12,9 +12,10 @@ namespace phif {
 struct Separators {
   Array<Code> leaves;
   List<char> is_hub;
-  List<char> cut_levels;   // of a separator, the highest across which it yields; zero for an interior
-  List<char> is_deferred;  // or empty: an interior row that is left out of its patch, to be eliminated with pivoting
-  Code core_end = 0;       // this rank's leaves before this one are the blocks of a dense core, and have no patch
+  List<std::uint8_t> cut_levels;  // of a separator, the highest across which it yields; zero for an interior
+  List<char> is_deferred;   // or empty: an interior row that is left out of its patch, to be eliminated with pivoting
+  Code core_end = 0;        // this rank's leaves before this one are the blocks of a dense core, and have no patch
+  bool is_lattice = false;  // the leaves are those of a grid
 
   /// A hub yields, or it would make separators of all its neighbours.
   bool yields(Index vertex, Index other) const {

@@ -26,6 +26,7 @@ struct LocalCuts {
   int depth = 0;
   const char *method = "";
   Code core_leaves = 0;  // so many of the first leaves are the blocks of a dense core
+  bool is_lattice = false;
 };
 
 /// The top cuts divide the ranks, and each rank's own cuts hang below. Above that, a cell belongs to the last rank of
