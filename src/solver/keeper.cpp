@@ -62,6 +62,10 @@ double Keeper::measure(const StoredRows &stored, const std::optional<Demand> &de
   const Change change = compare(solver_.system(), stored, options_.refactor_tolerance.value_or(kRoundOffChange));
   if (change.is_near) return 1;
   spread_ = std::max(change.spread, 1 + kRoundOffChange);
+  // A change that is not symmetric may feed the constant vector, which the old factor then magnifies. That inflates
+  // the norm which the KSP's tolerance is relative to.
+  const bool floats = std::abs(solver_.system().survey().excess) < tuning::kFloatingExcess && !solver_.is_singular();
+  if (floats && !(demand && demand->definite)) return HUGE_VAL;
   const bool is_diffusion = !solver_.sides().are_two() && !solver_.form().rescaled && solver_.asymmetry() == 0 &&
                             solver_.system().survey().radius <= 1 + 1e-10;
   if (is_diffusion || solver_.is_incomplete() || !demand || !review(*demand).yes) return spread_;

@@ -83,6 +83,9 @@ constexpr double kMeanSpread = 1.5;
 /// A factor is probed whenever the spread of the entries has moved by this factor.
 constexpr double kSpreadBetweenProbes = 1.2;
 
+/// A matrix nearly floats if Survey::excess is below this: its row sums hold it less than one fixed neighbour would.
+constexpr double kFloatingExcess = 0.25;
+
 /// Beyond this spread, the preconditioned residual no longer tells the error to within a digit.
 constexpr double kLargestSpread = 16;
 

@@ -115,10 +115,11 @@ class Comparison {
     }
   }
 
-  /// These entries move no eigenvalue.
+  /// These entries move no eigenvalue, but where they outgrow their row they distort the preconditioned residual.
   void compare_in_border(const Entry &before, double now) {
     near_ &= std::abs(now - before.value) <= tolerance_ * std::abs(before.value);
     if (!std::isfinite(now)) give_up();
+    moved(std::abs(now - before.value), std::abs(before.value) + std::abs(old_.matrix()->at(before.row, before.row)));
   }
 
   /// With no Dirichlet rows, the constant vector sees nothing but the total of the row sums, however small.

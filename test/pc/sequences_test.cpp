@@ -121,6 +121,20 @@ TEST(Sequences, AMassTermThatAlmostVanishes) {
   expect_handled(sequence, 9, 6);
 }
 
+// The old factor would magnify the new right-hand side a millionfold, and with it what GMRES takes for converged.
+TEST(Sequences, RowsOfANearlyFloatingMatrixThatChangeTheirScale) {
+  const auto sequence = [](const Grid &grid, int step) {
+    Problem problem = diffusion(grid, Boundary::free);
+    problem.null_space.clear();
+    problem.shift(1e-6 * (1 + 0.01 * step));
+    Vector factors(problem.size(), 1.0);
+    if (step > 1) std::fill_n(factors.begin(), problem.size() / 2, 1 + 0.3 * step);
+    problem.scale_rows(factors);
+    return problem;
+  };
+  EXPECT_LE(history_of(sequence, 4, kSheet, kGmres + " -ksp_rtol 1e-5").largest_error(), 1e-4);
+}
+
 TEST(Sequences, EntriesThatFlipBetweenZeroAndNonzero) {
   const auto sequence = [](const Grid &grid, int step) {
     Problem problem = implicit_step(diffusion(grid), 30);
