@@ -222,8 +222,8 @@ TEST(GeneralFactor, ManyRightHandSidesGiveWhatEachGivesAlone) {
     const System system(problem);
     Solver solver(system, kPlainGmres + kLoose);
     for (const int count : {1, 3, 9}) {
-      std::vector<Vector> columns;
-      for (int j = 0; j < count; ++j) columns.push_back(Random(j).vector(problem.size()));
+      std::vector<Vector> columns(count);
+      for (int j = 0; j < count; ++j) columns[j] = Random(j).vector(problem.size());
       const OwnedMat B = system.distribute(columns), X = system.distribute(columns);
       solver.set_up();
       ok(PCMatApply(solver.pc(), B, X));
