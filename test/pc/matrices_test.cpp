@@ -136,7 +136,8 @@ TEST(Matrices, SingularWithoutItsNullSpaceConverges) {
       const System system(problem);
       ok(MatSetNullSpace(system.matrix(), nullptr));
       Solver solver(system, kResidualNorm + options);
-      const std::string printed = printed_on(stderr, [&] { EXPECT_TRUE(solves(solver, problem, 12)) << options; });
+      SCOPED_TRACE(options);
+      const std::string printed = printed_on(stderr, [&] { EXPECT_TRUE(solves(solver, problem, 12)); });
       EXPECT_TRUE(contains(printed, "MatSetNullSpace"));
     }
 }
