@@ -17,7 +17,7 @@ void Engine::attempt(Step step) {
   }
 }
 
-PetscErrorCode Engine::set_up(const Sources &sources, std::optional<Demand> demand, bool expects_iterations) {
+PetscErrorCode Engine::set_up(const Sources &sources, std::optional<Demand> demand, const Forecast &forecast) {
   BorrowedInput input;
   Clues clues;
 
@@ -35,7 +35,7 @@ PetscErrorCode Engine::set_up(const Sources &sources, std::optional<Demand> dema
   PetscCall(unreadable);
   PetscCall(find_clues(sources, clues));
   if (std::exchange(clues_, clues) != clues) keeper_->forget();
-  PetscCallCXX(attempt([&] { keeper_->set_up(input.get(), options, demand, expects_iterations); }));
+  PetscCallCXX(attempt([&] { keeper_->set_up(input.get(), options, demand, forecast); }));
   PetscCall(input.close());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -48,7 +48,7 @@ PetscErrorCode Engine::prepare(const Sources &sources, const Demand &demand) {
   refusal_.reset();
   PetscCall(find_clues(sources, clues));
   const bool relents = std::exchange(demands_definite_, demand.definite) && !demand.definite;
-  if (clues != clues_ || (failure_ ? relents : !has_factor())) PetscCall(set_up(sources, demand, false));
+  if (clues != clues_ || (failure_ ? relents : !has_factor())) PetscCall(set_up(sources, demand, {}));
   if (failure_) PetscFunctionReturn(PETSC_SUCCESS);
   bool is_ready = false;
   PetscCallCXX(is_ready = keeper_->can_serve(demand));

@@ -18,7 +18,7 @@ class Engine {
   explicit Engine(PetscObject owner) : owner_(owner), trace_(owner) {}
 
   /// As Keeper::set_up().
-  PetscErrorCode set_up(const Sources &sources, std::optional<Demand> demand, bool expects_iterations);
+  PetscErrorCode set_up(const Sources &sources, std::optional<Demand> demand, const Forecast &forecast);
   /// Before a solve. Also starts again if the program has told more since the setup, or asks for less.
   PetscErrorCode prepare(const Sources &sources, const Demand &demand);
   void reset();

@@ -30,7 +30,7 @@ PetscErrorCode MatFactorNumeric_PHIF(Mat factor, Mat matrix, const MatFactorInfo
   PetscFunctionBegin;
   factor->erroriffailure = matrix->erroriffailure;
   factor->factorerrortype = MAT_FACTOR_NOERROR;
-  PetscCall(engine.set_up({matrix}, demand, false));
+  PetscCall(engine.set_up({matrix}, demand, {}));
   engine.keeper().begin_solve(demand);
   PetscCall(engine.announce_notes());
   if (const phif::Failure *failure = engine.failure()) {

@@ -63,6 +63,20 @@ PetscErrorCode Get(PC pc, std::optional<T> Options::*field, Value *value, Value 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/// The first setup comes before the KSP shows itself, but the options may already tell.
+PetscErrorCode ReadKspTolerance(PC pc) {
+  const auto *object = reinterpret_cast<PetscObject>(pc);
+  std::array<char, 32> text{};
+  PetscBool given = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetString(object->options, object->prefix, "-ksp_rtol", text.data(), text.size(), &given));
+  if (given == PETSC_TRUE) PHIFState(pc).ksp_tolerance = std::strtod(text.data(), nullptr);
+  PetscCall(PetscOptionsGetString(object->options, object->prefix, "-ksp_type", text.data(), text.size(), &given));
+  if (given == PETSC_TRUE && std::string_view(text.data()) == KSPPREONLY) PHIFState(pc).ksp_tolerance = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 }  // namespace
 
 PetscErrorCode PCPHIFSetTolerance(PC pc, PetscReal tolerance) { return SetNumber(pc, kTolerance, tolerance); }
@@ -129,6 +143,7 @@ PetscErrorCode PCSetFromOptions_PHIF(PC pc, phif::OptionItems PetscOptionsObject
   PetscCall(PetscOptionsBool("-pc_phif_view_error", "Print the norm of I - A inv(F) after each factorization",
                              "PCPHIFEstimateError", state.view_error, &state.view_error, nullptr));
   PetscOptionsHeadEnd();
+  PetscCall(ReadKspTolerance(pc));
   PetscCall(PHIFCheckOptions(PHIFComm(pc), options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

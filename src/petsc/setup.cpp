@@ -26,15 +26,23 @@ PetscErrorCode PHIFReport(PC pc) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/// SNES, TS and their like indent the solvers that they own, always come back through a KSP, and mostly leave its
+/// tolerance alone. A program that calls a KSP itself mostly does not.
+static phif::Forecast PHIFForecast(PC pc) {
+  constexpr double kDefaultTolerance = 1e-5;
+  const bool is_nested = reinterpret_cast<PetscObject>(pc)->tablevel > 0;
+  const double tolerance =
+      PHIFState(pc).ksp_tolerance.value_or(is_nested && !PHIFIsSubSolver(pc) ? kDefaultTolerance : 0);
+  return {{tolerance > 0 ? phif::Use::iteration : phif::Use::unknown, tolerance}, is_nested};
+}
+
 PetscErrorCode PCSetUp_PHIF(PC pc) {
   PC_PHIF &state = PHIFState(pc);
-  // SNES, TS and their like indent the solvers that they own, and always come back through a KSP.
-  const bool is_nested = reinterpret_cast<PetscObject>(pc)->tablevel > 0;
 
   PetscFunctionBegin;
   state.in_solve = false;
   PetscCall(PHIFCheckOptions(PHIFComm(pc), state.engine.options));
-  PetscCall(state.engine.set_up(PHIFSources(pc), std::nullopt, is_nested));
+  PetscCall(state.engine.set_up(PHIFSources(pc), std::nullopt, PHIFForecast(pc)));
   PetscCall(PHIFReport(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

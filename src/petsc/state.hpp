@@ -11,6 +11,7 @@ struct PC_PHIF {
 
   phif::Engine engine;
   PetscBool view_error = PETSC_FALSE;
+  std::optional<double> ksp_tolerance;  // as the options give it; zero under preonly
 
   bool in_solve = false;          // between presolve and postsolve, when the factor must not change
   bool in_mat_solve = false;      // a KSP has set its blocks up and has skipped presolve, as only KSPMatSolve() does

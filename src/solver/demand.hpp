@@ -24,4 +24,10 @@ struct Demand {
   bool definite = false;  // the user has asked for it, so an indefinite matrix is a failure
 };
 
+/// What a first setup can guess of the solve.
+struct Forecast {
+  Demand likely;
+  bool is_asked_again = false;  // a demand is sure to come before the factor is used
+};
+
 }  // namespace phif

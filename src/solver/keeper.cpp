@@ -35,7 +35,8 @@ void Keeper::forget() {
   spread_ = 1;
 }
 
-void Keeper::set_up(const Input &input, const Options &options, std::optional<Demand> demand, bool expects_iterations) {
+void Keeper::set_up(const Input &input, const Options &options, std::optional<Demand> demand,
+                    const Forecast &forecast) {
   if (!demand) demand = demand_;
   is_declared_definite_ = input.is_declared_definite && !options.direct;
   const bool same_options = options == std::exchange(options_, options);
@@ -45,14 +46,14 @@ void Keeper::set_up(const Input &input, const Options &options, std::optional<De
       policy_ = {};
       spread_ = 1;
       if (has_factor()) solver_.describe(input.geometry(), options);
-      return renew(&input, demand, expects_iterations);
+      return renew(&input, demand, forecast);
     }
     spread_ = measure(input.rows, demand);
     const Verdict verdict = demand || is_stale() ? review(demand.value_or(Demand())) : Verdict{true, "it is fresh"};
     trace_.note((verdict.yes ? "keeps the factor: " : "drops the factor: ") + verdict.reason);
     if (verdict.yes || (solver_.is_incomplete() && !is_stale())) ++history_.reuses;
     if (verdict.yes && is_stale()) ++history_.stale;
-    if (!verdict.yes) renew(&input, demand, expects_iterations);
+    if (!verdict.yes) renew(&input, demand, forecast);
   });
 }
 
@@ -108,7 +109,7 @@ void Keeper::serve(const Input &input, const Demand &demand) {
       return;
     }
     trace_.note("drops the factor: " + review(demand).reason);
-    renew(is_stale() ? &input : nullptr, demand, false);
+    renew(is_stale() ? &input : nullptr, demand, {});
   });
 }
 
@@ -132,7 +133,7 @@ Verdict Keeper::rents(const Demand &demand) {
 }
 
 /// Without an input, the matrix is the one that the solver has.
-void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations) {
+void Keeper::renew(const Input *input, const std::optional<Demand> &demand, const Forecast &forecast) {
   const bool is_placeholder = has_factor() && solver_.is_incomplete() && !was_used_;
   const bool is_upgrade = has_factor() && solver_.is_incomplete() && !is_stale();
   const std::optional<Rung> working =
@@ -145,12 +146,11 @@ void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool
     spread_ = 1;
   }
   market_ = market_of(solver_);
-  const Demand wanted =
-      demand.value_or(expects_iterations ? Demand{Use::iteration, tuning::kUsualTolerance} : Demand());
+  const Demand wanted = demand.value_or(forecast.likely);
   was_definite_ = wanted.definite || is_declared_definite_;
   try {
     comm_.together([&] {
-      const Verdict cheap = demand ? rents(*demand) : starts_cheaply(expects_iterations);
+      const Verdict cheap = demand ? rents(*demand) : starts_cheaply(forecast);
       trace_.note((cheap.yes ? "makes an incomplete factor: " : "makes a real factor: ") + cheap.reason);
       cheap.yes ? solver_.factor_incompletely() : buy(wanted, working != Rung::incomplete ? working : std::nullopt);
     });
@@ -167,8 +167,8 @@ void Keeper::renew(const Input *input, const std::optional<Demand> &demand, bool
 }
 
 /// A first setup knows nothing of the solve. If it is sure to be asked again, any incomplete factor will do until then.
-Verdict Keeper::starts_cheaply(bool expects_iterations) const {
-  const bool is_easy = expects_iterations ? market_.radius < 1 : market_.radius <= tuning::kEasyRadius;
+Verdict Keeper::starts_cheaply(const Forecast &forecast) const {
+  const bool is_easy = forecast.is_asked_again ? market_.radius < 1 : market_.radius <= tuning::kEasyRadius;
   return {is_easy && may_be_incomplete(),
           format("the Gershgorin radius is %.3g, and nothing is known of the solve", market_.radius)};
 }

@@ -31,9 +31,9 @@ class Keeper {
  public:
   Keeper(const Communicator &comm, Trace &trace) : comm_(comm), trace_(trace), solver_(comm, trace) {}
 
-  /// For a matrix that may be new. Without a demand, the last one is expected again. If there was none either,
-  /// `expects_iterations` tells whether a Krylov method is sure to ask before the factor is used.
-  void set_up(const Input &input, const Options &options, std::optional<Demand> demand, bool expects_iterations);
+  /// For a matrix that may be new. Without a demand, the last one is expected again. If there was none either, the
+  /// forecast counts.
+  void set_up(const Input &input, const Options &options, std::optional<Demand> demand, const Forecast &forecast);
 
   /// Whether the factor can serve a solve as it is. If not, serve() makes one that can; it reads the input, which must
   /// be that of the last set_up(), only if is_stale().
@@ -76,9 +76,9 @@ class Keeper {
   bool may_be_incomplete() const;
   bool needs_refinement() const;
   bool has_null_space() const { return solver_.is_singular() || solver_.system().survey().empty_rows > 0; }
-  void renew(const Input *input, const std::optional<Demand> &demand, bool expects_iterations);
+  void renew(const Input *input, const std::optional<Demand> &demand, const Forecast &forecast);
   Verdict rents(const Demand &demand);
-  Verdict starts_cheaply(bool expects_iterations) const;
+  Verdict starts_cheaply(const Forecast &forecast) const;
   void buy(const Demand &demand, std::optional<Rung> fallback);
   void record_factor();
 

@@ -98,7 +98,4 @@ constexpr double kLargestLuSpread = 4;
 constexpr double kTameRadius = 2;
 constexpr double kLargestWildSpread = 1.5;
 
-/// PETSc's default, which a first setup inside SNES or TS expects.
-constexpr double kUsualTolerance = 1e-5;
-
 }  // namespace phif::tuning
