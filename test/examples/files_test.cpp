@@ -128,7 +128,7 @@ TEST_P(Files, OnAFullDiskEndTheRun) {
 }
 
 TEST_P(Files, SurviveAWriteThatFails) {
-  wrapper = "prlimit --fsize=8000000";  // MPI needs files of some megabytes
+  wrapper = "prlimit --fsize=20000000";  // Open MPI 5 needs a file of 16 MiB for itself
   std::vector<std::string> names{"a.dat"};
 #if defined(PETSC_HAVE_HDF5)
   names.emplace_back("a.h5");
@@ -136,7 +136,7 @@ TEST_P(Files, SurviveAWriteThatFails) {
   for (const std::string &name : names) {
     succeeds("-save_coefficient " + name);
     const std::string before = contents(name);
-    refuses("-n 1001 -field constant -save_coefficient " + name, name + ": cannot be written: File too large");
+    refuses("-n 1601 -field constant -save_coefficient " + name, name + ": cannot be written: File too large");
     EXPECT_EQ(contents(name), before);
   }
   EXPECT_EQ(std::distance(fs::directory_iterator(path("")), {}), names.size() + 1) << "a draft is left beside the log";
