@@ -33,6 +33,7 @@ Market market_of(const Solver &solver) {
   const Survey &survey = solver.system().survey();
   Market market;
   market.radius = survey.positive && survey.negative ? HUGE_VAL : survey.radius;
+  market.lowest = solver.lowest_rung();
   market.incomplete = incomplete_costs(solver.system());
   double exact_entries = kSurfaceFill * survey.entries;
   double entries = exact_entries;

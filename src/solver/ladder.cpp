@@ -135,6 +135,11 @@ bool Solver::passes_trial() {
   return passes;
 }
 
+Rung Solver::lowest_rung() const {
+  const bool is_bound = has_factor_ && !is_incomplete() && (options_.precision || inverse_.settings().singular);
+  return is_bound ? report_.rung : seen_.lowest;
+}
+
 Rung Solver::next_rung() const {
   const Findings &findings = inverse_.findings();
   const bool exact_is_near = inverse_.plan().exact_flops * sides_.count() < tuning::kExactIsNear * findings.flops;

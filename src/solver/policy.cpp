@@ -154,7 +154,7 @@ void Policy::record_solve(int iterations_taken, bool converged, double spread, c
     overrun_ += surplus_ * costs_.iteration;
   }
   // Under a matrix that has stopped changing, the solves cost the same for ever, and looking back would never act.
-  const Rung best = std::max(rung_for(demand, market.is_volume), market.is_volume ? rung_ : Rung::half);
+  const Rung best = std::max(rung_for(demand, market.is_volume), market.is_volume ? rung_ : market.lowest);
   if (!is_settled_ || (spread == 1 && best == rung_ && asymmetry_ <= allowed_asymmetry(demand))) return;
   Costs better = costs_;
   better.iteration *=

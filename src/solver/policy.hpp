@@ -19,6 +19,7 @@ struct Market {
   double radius = 1;          // of Gershgorin's discs; below one, the incomplete factor is safe
   double largest_spread = 1;  // at which a stale factor can be trusted
   bool is_volume = false;
+  Rung lowest = Rung::half;  // that is open to a real factor
   Costs incomplete;
   Costs real;  // an estimate, for the cheapest real rung
 };

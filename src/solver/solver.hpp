@@ -79,6 +79,8 @@ class Solver {
   bool has_factor() const { return has_factor_; }
   bool is_incomplete() const { return report_.rung == Rung::incomplete; }
   bool is_singular() const;
+  /// That a new factor of the same matrix could stay on.
+  Rung lowest_rung() const;
   /// The share of the error that an iteration leaves because the skew part was dropped, at most.
   double asymmetry() const { return form_.asymmetry.is_round_off() ? 0 : form_.asymmetry.size / smoothness(); }
   /// On this rank, of all sides.

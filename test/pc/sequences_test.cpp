@@ -235,6 +235,12 @@ TEST(Sequences, TheUsersToleranceAndPrecisionHoldThroughEveryFactorization) {
   for (const char *part : {"0.00125", "single"}) EXPECT_TRUE(contains(history.view, part));
 }
 
+// A looser factor would be cheaper at this tolerance, but the option rules it out.
+TEST(Sequences, AFixedMatrixIsNotFactoredAgainInVain) {
+  const auto fixed = [](const Grid &grid, int) { return diffusion(grid); };
+  EXPECT_EQ(history_of(fixed, 80, kSheet, "-ksp_rtol 1e-5 -pc_phif_precision double").factorizations, 1);
+}
+
 TEST(Sequences, TheUsersRefactorToleranceDecidesAlone) {
   EXPECT_EQ(history_of(slowly_growing_step, 9, kSheet, "-pc_phif_refactor_tol 0").factorizations, 9);
   EXPECT_EQ(history_of(slowly_growing_step, 9, kSheet, "-pc_phif_refactor_tol 0.025").factorizations, 3);
