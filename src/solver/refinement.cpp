@@ -28,8 +28,14 @@ class Refinement {
     if (!weigh(units)) return {HUGE_VAL, HUGE_VAL};
     double error = true_error();
     for (int cycle = 0; cycle < kMostCycles && error > tuning::kRefinedError; ++cycle) {
+      const Array<double> start(x_, x_ + n_);
       iterate(precondition);
       const double before = std::exchange(error, true_error());
+      // On a singular matrix the residual may be round-off that no x can reach, and a step against it goes astray.
+      if (!(error < before)) {
+        std::copy(start.begin(), start.end(), x_);
+        error = true_error();
+      }
       if (!(error < before / 4)) break;
     }
     std::array<double, 2> squares{std::inner_product(residual_.begin(), residual_.begin() + n_, residual_.begin(), 0.0),

@@ -130,3 +130,16 @@ TEST(Singular, ANullSpaceAttachedAfterAFailedSetUpIsUsed) {
   solver.set_system(system);
   EXPECT_TRUE(solves(solver, problem, 10, 1e-3));
 }
+
+// Whether a step of refinement goes astray is decided by round-off, so this takes many seeds.
+TEST(Singular, RefinementNeverSpoilsAnAnswer) {
+  for (int seed = 1; seed <= 40; ++seed) {
+    const Problem problem = islands({33, 30}, 0.5, seed);
+    const System system(without_null_space(problem));
+    Solver solver(system, "-ksp_type preonly");
+    Solution solution;
+    printed_on(stderr, [&] { solution = solver.solve(problem.rhs); });
+    EXPECT_GT(solution.reason, 0) << "seed " << seed;
+    EXPECT_LT(relative_residual(problem, solution.x), 1e-13) << "seed " << seed;
+  }
+}
