@@ -1,6 +1,7 @@
 #include "base/account.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/failure.hpp"
 
@@ -33,5 +34,7 @@ void Account::charge(std::size_t bytes) {
 void Account::refund(std::size_t bytes) noexcept {
   if (Account *account = open_account) account->held_ -= cost(bytes);
 }
+
+bool Account::is_capped() noexcept { return open_account != nullptr && std::isfinite(open_account->limit_); }
 
 }  // namespace phif

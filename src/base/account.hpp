@@ -28,6 +28,7 @@ class Account {
   /// Throws Failure past the limit.
   static void charge(std::size_t bytes);
   static void refund(std::size_t bytes) noexcept;
+  static bool is_capped() noexcept;
 
   void set_limit(double bytes) { limit_ = bytes; }
   void restart_peak() { peak_ = held_; }

@@ -1,8 +1,10 @@
 #include "base/array.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstdlib>
+#include <memory>
 
 #include "base/account.hpp"
 #include "base/failure.hpp"
@@ -13,13 +15,20 @@ namespace {
 void *allocate_aligned(std::size_t bytes) {
   constexpr std::size_t kCacheLine = 64;
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
-  const bool huge = bytes >= kHugePage;
+  const bool huge = bytes >= kHugePage && !Account::is_capped();
   void *memory = nullptr;
   if (posix_memalign(&memory, huge ? kHugePage : kCacheLine, bytes) != 0) return nullptr;
 #ifdef MADV_HUGEPAGE
   if (huge) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
   return memory;
+}
+
+/// Under a cap it is the process that must stay small, and malloc would keep the pages of a freed block.
+void return_pages(void *memory, std::size_t bytes) {
+  static const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (bytes >= 4 * page && std::align(page, page, memory, bytes) != nullptr)
+    madvise(memory, bytes / page * page, MADV_DONTNEED);
 }
 
 }  // namespace
@@ -35,6 +44,7 @@ void *allocate_counted(std::size_t bytes, bool aligned) {
 
 void free_counted(void *memory, std::size_t bytes) noexcept {
   Account::refund(bytes);
+  if (Account::is_capped()) return_pages(memory, bytes);
   std::free(memory);
 }
 
