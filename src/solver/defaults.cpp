@@ -14,10 +14,13 @@ struct Accuracy {
   Precision precision;
 };
 
-/// By rung, from `half` on. A step costs iterations times bytes. On a volume, a few iterations with a small factor are
+/// By rung, from `rough` on. A step costs iterations times bytes. On a volume, a few iterations with a small factor are
 /// cheapest.
-constexpr std::array<Accuracy, 4> kLadder{
-    {{1.5e-2, Precision::half}, {1e-3, Precision::single}, {1e-5, Precision::full}, {1e-7, Precision::full}}};
+constexpr std::array<Accuracy, 5> kLadder{{{0.1, Precision::half},
+                                           {1.5e-2, Precision::half},
+                                           {1e-3, Precision::single},
+                                           {1e-5, Precision::full},
+                                           {1e-7, Precision::full}}};
 
 /// The smallest storage whose rounding stays below the error of compression.
 Precision precision_for(double accuracy) {
@@ -39,7 +42,8 @@ Settings choose_settings(const Options &options, const Plan &plan, Rung rung) {
   if (options.precision.value_or(Precision::full) != Precision::full) {
     rung = *options.precision == Precision::half ? Rung::half : Rung::single;
   }
-  Accuracy line = kLadder[static_cast<int>(rung) - static_cast<int>(Rung::half)];
+  if (options.compression == Compression::id) rung = std::max(rung, Rung::half);  // or it may lose definiteness
+  Accuracy line = kLadder[static_cast<int>(rung) - static_cast<int>(Rung::rough)];
   if (is_volume(plan) ? rung == Rung::exact && plan.exact_flops < tuning::kUncompressedFlops : options.direct)
     line.tolerance = 0;
 

@@ -1,13 +1,15 @@
 // What a solve needs of the factor, and the factors that there are to choose from.
 #pragma once
 
+#include <array>
+
 namespace phif {
 
 /// From cheap to accurate. docs/reference.md gives the tolerance and the storage of each.
-enum class Rung { incomplete, half, single, tight, exact };
+enum class Rung { incomplete, rough, half, single, tight, exact };
 
 constexpr const char *name_of(Rung rung) {
-  constexpr const char *kNames[]{"incomplete", "half", "single", "tight", "exact"};  // NOLINT(modernize-avoid-c-arrays)
+  constexpr std::array kNames{"incomplete", "rough", "half", "single", "tight", "exact"};
   return kNames[static_cast<int>(rung)];
 }
 

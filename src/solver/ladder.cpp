@@ -121,9 +121,11 @@ bool Solver::add_missing_pin() {
 /// A trial for which there is no memory passes, since a tighter factor would not fit either.
 bool Solver::passes_trial() {
   const Trace::Scope scope(trace_, Phase::trial);
+  const double reduction = report_.rung == Rung::rough ? tuning::kRoughTrialReduction : tuning::kTrialReduction;
   int iterations = 0;
   try {
-    comm_.together([&] { iterations = trial_iterations(*form_.matrix, inverse_, tuning::kTrialIterations); });
+    comm_.together(
+        [&] { iterations = trial_iterations(*form_.matrix, inverse_, reduction, tuning::kTrialIterations); });
   } catch (const Failure &failure) {
     if (failure.cause != Cause::out_of_memory) throw;
     iterations = 0;

@@ -13,11 +13,11 @@ using namespace tuning;
 
 /// The share of the error that one iteration with a fresh factor leaves.
 double defect_of(Rung rung) {
-  constexpr std::array<double, 5> kDefects{0, 1e-3, 1e-6, 1e-10, 1e-13};
+  constexpr std::array<double, 6> kDefects{0, 2e-2, 1e-3, 1e-6, 1e-10, 1e-13};
   return kDefects[static_cast<int>(rung)];
 }
 
-double bytes_per_entry(Rung rung) { return rung == Rung::half ? 2 : rung == Rung::single ? 4 : 8; }
+double bytes_per_entry(Rung rung) { return rung <= Rung::half ? 2 : rung == Rung::single ? 4 : 8; }
 
 /// A solve also applies the preconditioner to its first residual.
 double cost_of(double iterations, const Costs &costs) { return (iterations + 1) * costs.iteration; }
@@ -52,10 +52,12 @@ double Policy::real_cost(const Demand &demand, const Market &market) const {
 
 Rung Policy::rung_for(const Demand &demand, bool is_volume) const {
   if (demand.use == Use::itself) return Rung::exact;
-  if (is_volume) return Rung::half;
-  if (demand.use != Use::iteration) return Rung::exact;
-  if (drifts_ && !is_settled_) return Rung::half;
-  return demand.tolerance >= defect_of(Rung::single) ? Rung::single : Rung::exact;
+  if (demand.use != Use::iteration) return is_volume ? Rung::half : Rung::exact;
+  const bool is_loose = demand.tolerance >= defect_of(Rung::single);
+  // The price outweighs a few short solves. A surface's is so low that its first factor had better be made to last.
+  if (is_loose && !is_settled_ && (is_volume || has_changed_)) return Rung::rough;
+  if (is_volume || (drifts_ && !is_settled_)) return Rung::half;
+  return is_loose ? Rung::single : Rung::exact;
 }
 
 // LU doubles the cost of everything, so the symmetric part may double the iterations.
@@ -96,7 +98,8 @@ Verdict Policy::keeps(double spread, const Demand &demand, const Market &market)
 
 Verdict Policy::keeps_real(double spread, const Demand &demand, const Market &market) const {
   if (last_failed_ && last_spread_ > 1) return {false, "the last solve did not converge"};
-  if (regret_ >= costs_.factorization) return {false, "a better factor would have paid for itself by now"};
+  const double better_price = costs_.factorization / (rung_ == Rung::rough ? kRoughPrice : 1);
+  if (regret_ >= better_price) return {false, "a better factor would have paid for itself by now"};
   if (spread == 1) return {true, "it is fresh"};
 
   // Looking ahead: the factor cannot change during a solve.
@@ -116,6 +119,7 @@ bool Policy::doubts() const { return rung_ != Rung::incomplete && !was_tried_ &&
 
 void Policy::retire(double spread, const Market &market) {
   if (spread == 1) return;
+  has_changed_ = true;
   is_settled_ = is_settled_ && spread == last_spread_;
   drifts_ = spread <= market.largest_spread || last_spread_ > 1;
   if (rung_ == Rung::incomplete) drift_ += std::min(1.0, std::log(spread) / std::log(kLifetimeSpread));

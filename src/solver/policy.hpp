@@ -19,9 +19,9 @@ struct Market {
   double radius = 1;          // of Gershgorin's discs; below one, the incomplete factor is safe
   double largest_spread = 1;  // at which a stale factor can be trusted
   bool is_volume = false;
-  Rung lowest = Rung::half;  // that is open to a real factor
+  Rung lowest = Rung::rough;  // that is open to a real factor
   Costs incomplete;
-  Costs real;  // an estimate, for the cheapest real rung
+  Costs real;  // an estimate, for the half rung
 };
 
 struct Verdict {
@@ -77,6 +77,7 @@ class Policy {
   double drift_ = 0;   // lifetimes of a real factor that have passed on the incomplete rung, since its last solve
   double incomplete_bias_ = 1;  // its iterations over the predicted ones
   bool can_buy_ = true;         // no real factor has run out of memory
+  bool has_changed_ = false;    // a factor has been given up for a new matrix
   bool drifts_ = false;         // the next factor is expected to be used stale
   bool is_settled_ = false;     // the last two solves had the same matrix
 };

@@ -124,7 +124,7 @@ class Solver {
 
   /// What earlier matrices on this plan have shown.
   struct Experience {
-    Rung lowest = Rung::half;            // all below it failed their trials
+    Rung lowest = Rung::rough;           // all below it failed their trials
     Rung highest = Rung::exact;          // all above it ran out of memory
     BySide<std::optional<Rung>> passed;  // the lowest that passed: Cholesky's on the lower side, and LU's on the upper
     bool is_nonsymmetric = false;

@@ -30,12 +30,12 @@ bool start(const Matrix &matrix, Inverse &inverse, Array<double> &x) {
 
 }  // namespace
 
-int trial_iterations(const Matrix &matrix, Inverse &inverse, int limit) {
+int trial_iterations(const Matrix &matrix, Inverse &inverse, double reduction, int limit) {
   const Pattern &pattern = *matrix.pattern;
   Array<double> residual(pattern.vertices());
   if (!start(matrix, inverse, residual)) return limit + 1;
   Gcr gcr(pattern.comm(), inverses(inverse.units(Side::upper)));
-  const double goal = tuning::kTrialReduction * gcr.norm(residual);
+  const double goal = reduction * gcr.norm(residual);
   for (int iteration = 1; iteration <= limit; ++iteration) {
     Array<double> image(pattern.rows());
     pattern.comm().check();

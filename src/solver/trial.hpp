@@ -5,8 +5,8 @@
 
 namespace phif {
 
-/// Collective. The number of iterations that reduce a random error by ten digits, or `limit` + 1.
-int trial_iterations(const Matrix &matrix, Inverse &inverse, int limit);
+/// Collective. The number of iterations that reduce a random error to this share, or `limit` + 1.
+int trial_iterations(const Matrix &matrix, Inverse &inverse, double reduction, int limit);
 
 /// Collective, for the LU of a singular matrix. A pin holds only as firmly as the left and the right null vector are
 /// large in its row, and a flow makes one of them decay exponentially. If a null vector has all but escaped the pins,

@@ -9,9 +9,14 @@ namespace phif::tuning {
 constexpr double kVolumeFill = 25;
 constexpr double kVolumeUnknowns = 20000;
 
-/// A factor passes its trial if this many iterations gain this much.
+/// A factor passes its trial if this many iterations gain this much. The rough rung is for solves that ask for less.
 constexpr int kTrialIterations = 8;
 constexpr double kTrialReduction = 1e-10;
+constexpr double kRoughTrialReduction = 1e-6;
+
+/// The rough rung costs this share of the next one: 0.6 to 0.7 at 41^3 and 49^3. A solve to 1e-5 takes one more
+/// iteration.
+constexpr double kRoughPrice = 0.65;
 
 /// After a failed trial the next rung is skipped if the exact factor costs less than this many of the one that failed.
 constexpr double kExactIsNear = 4;

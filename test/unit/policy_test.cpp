@@ -142,7 +142,24 @@ TEST(Policy, ThePrecisionOfASurfaceFollowsTheTolerance) {
   EXPECT_EQ(Policy().rung_for(kKrylov, false), Rung::single);
   EXPECT_EQ(Policy().rung_for({Use::iteration, 1e-12}, false), Rung::exact);
   const Path drift = [](int solve) { return std::pow(1.1, solve); };
-  EXPECT_EQ(follow_policy(drift, 100, market(20, 1, false)).last_rung, Rung::half);
+  EXPECT_EQ(follow_policy(drift, 100, market(20, 1, false)).last_rung, Rung::rough);
+}
+
+TEST(Policy, AVolumeStartsRoughOnlyForALooseTolerance) {
+  EXPECT_EQ(Policy().rung_for(kKrylov, true), Rung::rough);
+  EXPECT_EQ(Policy().rung_for({Use::iteration, 1e-12}, true), Rung::half);
+  EXPECT_EQ(Policy().rung_for({Use::unknown}, true), Rung::half);
+}
+
+TEST(Policy, ARoughFactorGivesWayOnceABetterOneWouldHavePaid) {
+  const Market offer = market(100);
+  Policy policy;
+  policy.record_factor(Rung::rough, {65, 1}, 0);
+  int solves = 0;
+  for (; solves < 1000 && policy.keeps(1, kKrylov, offer).yes; ++solves)
+    policy.record_solve(3, true, 1, kKrylov, offer);
+  EXPECT_NEAR(solves, 100, 2);  // the half rung would save one iteration in each
+  EXPECT_EQ(policy.rung_for(kKrylov, true), Rung::half);
 }
 
 TEST(Policy, AStaleFactorThatFailedIsNotKept) {
