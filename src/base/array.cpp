@@ -24,14 +24,13 @@ void *allocate_aligned(std::size_t bytes) {
   return memory;
 }
 
-/// Under a cap it is the process that must stay small, and malloc would keep the pages of a freed block.
-void return_pages(void *memory, std::size_t bytes) {
+}  // namespace
+
+void return_pages(void *memory, std::size_t bytes) noexcept {
   static const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   if (bytes >= 4 * page && std::align(page, page, memory, bytes) != nullptr)
     madvise(memory, bytes / page * page, MADV_DONTNEED);
 }
-
-}  // namespace
 
 void *allocate_counted(std::size_t bytes, bool aligned) {
   Account::charge(bytes);
@@ -44,7 +43,7 @@ void *allocate_counted(std::size_t bytes, bool aligned) {
 
 void free_counted(void *memory, std::size_t bytes) noexcept {
   Account::refund(bytes);
-  if (Account::is_capped()) return_pages(memory, bytes);
+  if (Account::is_capped()) return_pages(memory, bytes);  // it is the process that must stay small
   std::free(memory);
 }
 

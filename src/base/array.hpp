@@ -14,6 +14,9 @@ namespace phif {
 void *allocate_counted(std::size_t bytes, bool aligned);
 void free_counted(void *memory, std::size_t bytes) noexcept;
 
+/// For a block that is about to be freed: malloc would keep its pages.
+void return_pages(void *memory, std::size_t bytes) noexcept;
+
 /// With `Raw`, memory is aligned, and resize() does not zero it.
 template <class T, bool Raw>
 struct CountingAllocator {

@@ -71,7 +71,10 @@ void Pool::destroy(Chunk *chunk) {
 }
 
 void Pool::trim() {
-  while (spare_ != nullptr) destroy(std::exchange(spare_, spare_->next_spare));
+  while (spare_ != nullptr) {
+    return_pages(spare_->memory.data(), spare_->memory.size());
+    destroy(std::exchange(spare_, spare_->next_spare));
+  }
 }
 
 }  // namespace phif

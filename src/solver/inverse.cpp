@@ -107,6 +107,7 @@ bool Inverse::attempt(const Matrix &matrix, int &deferrals) {
     defer(std::move(result.deferred_rows), ++deferrals);
     return false;
   }
+  if (!keeps_pages_) release();
   findings_ = std::move(result.findings);
   sweeper_.emplace(std::move(*result.factor));
   if (settings_.singular || !looks_singular()) return true;

@@ -24,6 +24,7 @@ class Inverse {
   /// These are not collective. The factor's memory waits for the next one, until release() frees what is unused.
   void drop_factor() { sweeper_.reset(); }
   void release() { pool_.trim(); }
+  void keep_spare_pages(bool keep) { keeps_pages_ = keep; }  // or each factorization ends with release()
   void drop_plan();
 
   /// out = inv(F) in, or inv(F)^T in if the upper side goes first. A single column allocates nothing.
@@ -58,6 +59,7 @@ class Inverse {
   Scales scales_;
   Settings settings_;
   Findings findings_;
+  bool keeps_pages_ = false;
   Pool pool_;
   std::optional<Sweeper> sweeper_;
 };

@@ -78,6 +78,7 @@ void Solver::climb(Rung rung, std::optional<Rung> fallback) {
 
 /// Returns false if it ran out of memory, and made the factor of the fallback instead.
 bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
+  inverse_.keep_spare_pages(seen_.factorizations > 0);  // a matrix that has changed will change again
   try {
     comm_.together([&] {
       int added = 0;
@@ -96,8 +97,6 @@ bool Solver::factor_at(Rung rung, std::optional<Rung> fallback) {
     factor_at(*fallback, std::nullopt);
     return false;
   }
-  // A matrix that has changed will change again, and want the spare pages.
-  if (seen_.factorizations == 0) inverse_.release();
   report_.rung = inverse_.settings().singular ? Rung::exact : rung;
   report_.trial_iterations = 0;
   return true;
