@@ -132,7 +132,9 @@ def entrants(race: Race, phif_options: str, peers: list[str]) -> dict[str, str]:
     def limit(seconds: int) -> str:
         return "" if race.case.through_ts or race.case.growth != 1 else f" -time_limit {seconds}"
 
-    return {"phif": phif_options + limit(PHIF_SECONDS) + (" -also streaming" if race.case.streams else ""),
+    # Inside TS, PHIF factors during its first solve, so a few of its steps cannot stand for the rest.
+    extra = f" -steps {race.case.steps}" if race.case.through_ts else " -also streaming" if race.case.streams else ""
+    return {"phif": phif_options + limit(PHIF_SECONDS) + extra,
             **{peer: peer_options(peer, race.n) + limit(PEER_SECONDS) for peer in peers}}
 
 
