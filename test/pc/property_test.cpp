@@ -122,7 +122,9 @@ struct Comparison {
 };
 
 /// Solves by GMRES, in random units, and compares with LAPACK. There is no result for a matrix that is nearly singular.
-std::optional<Comparison> compare_with_dense(Random &random, const Problem &plain, const Layout &layout) {
+std::optional<Comparison> compare_with_dense(Random &random, const Problem &plain, Layout layout) {
+  // With these patterns, PETSc 3.20 assembles an MPIBAIJ whose column numbers are garbage, even to MatGetRow().
+  if (PETSC_VERSION_MINOR == 20) layout.matrix_type = MATAIJ;
   const Dense A = plain.dense(), reference = inverse(A);
   if (!(norm(A.entries) * norm(reference.entries) < 1e7)) return std::nullopt;
   const Problem problem = random.chance(0.4) ? badly_scaled(plain, random.real(0, 4)) : plain;
