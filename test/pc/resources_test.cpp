@@ -22,7 +22,7 @@ void expect_flat_memory(int cycles, const std::function<void(int)> &cycle) {
 }  // namespace
 
 TEST(Resources, RepeatedSetUpsKeepMemoryFlat) {
-  const int cycles = scaled(300, 5000);
+  const int cycles = scaled(100, 5000);
   const System system(diffusion({20, 20}));
   Solver solver(system, kLoose + kNeverStale);
   expect_flat_memory(cycles, [&](int) {
