@@ -15,7 +15,7 @@ void expect_flat_memory(int cycles, const std::function<void(int)> &cycle) {
   const double heap = heap_bytes(), address_space = address_space_bytes();
   for (int k = 0; k < cycles; ++k) cycle(kWarmUp + k);
   if (!can_watch_memory() || size_of() > 1) return;  // MPI's pools grow as the timing of messages has it
-  EXPECT_LT(heap_bytes() - heap, 8192 + 8 * cycles);
+  EXPECT_LT(heap_bytes() - heap, 4096 + 8 * cycles);
   EXPECT_LT(address_space_bytes() - address_space, 4e6);
 }
 
