@@ -42,7 +42,7 @@ Market market_of(const Solver &solver) {
     exact_entries = solver.inverse().plan().exact_entries;
     entries = market.is_volume ? std::min(exact_entries, kCompressedFill * survey.entries) : exact_entries;
   }
-  const bool is_tame = market.is_volume || survey.radius <= kTameRadius;
+  const bool is_tame = market.is_volume || (survey.radius <= kTameRadius && !solver.is_indefinite());
   market.largest_spread = !solver.sides().are_two() ? kLargestSpread : is_tame ? kLargestLuSpread : kLargestWildSpread;
   const double bytes = market.is_volume ? 2 : 4;
   market.real = {kFactorPerExactEntry * exact_entries * solver.sides().count(),

@@ -42,7 +42,6 @@ Settings choose_settings(const Options &options, const Plan &plan, Rung rung) {
   if (options.precision.value_or(Precision::full) != Precision::full) {
     rung = *options.precision == Precision::half ? Rung::half : Rung::single;
   }
-  if (options.compression == Compression::id) rung = std::max(rung, Rung::half);  // or it may lose definiteness
   Accuracy line = kLadder[static_cast<int>(rung) - static_cast<int>(Rung::rough)];
   if (is_volume(plan) ? rung == Rung::exact && plan.exact_flops < tuning::kUncompressedFlops : options.direct)
     line.tolerance = 0;

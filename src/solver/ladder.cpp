@@ -39,7 +39,7 @@ void Solver::factor(const Target &target) {
   analyze();
   const Trace::Scope scope(trace_, Phase::factor);
   report_ = {};
-  const Rung rung = std::min(std::max(target.rung, seen_.lowest), seen_.highest);
+  const Rung rung = std::min(std::max(target.rung, lowest_open_rung()), seen_.highest);
   try {
     comm_.together([&] { climb(rung, target.fallback); });
   } catch (const Failure &failure) {
@@ -54,14 +54,14 @@ void Solver::factor(const Target &target) {
 
 /// A rung that has passed on this plan needs no trial.
 void Solver::climb(Rung rung, std::optional<Rung> fallback) {
-  std::optional<Rung> &passed = seen_.passed[sides_.are_two() ? Side::upper : Side::lower];
+  Passes &passed = seen_.passed[sides_.are_two() ? Side::upper : Side::lower];
   for (; factor_at(rung, fallback); rung = next_rung()) {
     if (options_.fixes_accuracy()) return;
     rung = report_.rung;
     const bool is_safe = !sides_.are_two() && rung >= (is_volume(inverse_.plan()) ? Rung::exact : Rung::single);
-    if (is_safe || (passed && *passed <= rung)) return;
+    if (is_safe || passed.covers(rung)) return;
     if (passes_trial()) {
-      passed = std::min(rung, passed.value_or(rung));
+      passed.add(rung);
       return;
     }
     if (rung == Rung::exact && sides_.are_two()) {
@@ -122,12 +122,21 @@ bool Solver::passes_trial() {
   const Trace::Scope scope(trace_, Phase::trial);
   const double reduction = report_.rung == Rung::rough ? tuning::kRoughTrialReduction : tuning::kTrialReduction;
   int iterations = 0;
+  double inflated = 1;
   try {
-    comm_.together(
-        [&] { iterations = trial_iterations(*form_.matrix, inverse_, reduction, tuning::kTrialIterations); });
+    comm_.together([&] {
+      if (sides_.are_two() && report_.rung < Rung::exact) inflated = inflation(*form_.matrix, inverse_);
+      if (inflated <= tuning::kLargestInflation)
+        iterations = trial_iterations(*form_.matrix, inverse_, reduction, tuning::kTrialIterations);
+    });
   } catch (const Failure &failure) {
     if (failure.cause != Cause::out_of_memory) throw;
     iterations = 0;
+  }
+  if (!(inflated <= tuning::kLargestInflation)) {
+    trace_.note(
+        format("the %s rung fails its trial: it magnifies a solution %.3g times", name_of(report_.rung), inflated));
+    return false;
   }
   const bool passes = iterations <= tuning::kTrialIterations;
   report_.trial_iterations = passes ? iterations : 0;
@@ -138,7 +147,12 @@ bool Solver::passes_trial() {
 
 Rung Solver::lowest_rung() const {
   const bool is_bound = has_factor_ && !is_incomplete() && (options_.precision || inverse_.settings().singular);
-  return is_bound ? report_.rung : seen_.lowest;
+  return is_bound ? report_.rung : lowest_open_rung();
+}
+
+/// On the rough rung, `id` may lose definiteness.
+Rung Solver::lowest_open_rung() const {
+  return std::max(seen_.lowest, options_.compression == Compression::id ? Rung::half : Rung::rough);
 }
 
 Rung Solver::next_rung() const {

@@ -89,7 +89,7 @@ class Refinement {
       precondition(residual_.data(), direction.data());
       system_.multiply(side_, direction, image);
       if (!gcr.step(std::move(direction), std::move(image), residual_, x_)) return;
-      if (error_of_residual() <= tuning::kRefinedError / 2) return;
+      if (error_of_residual() <= tuning::kRefinedError / 10) return;  // the units are a guess, so leave a digit spare
     }
   }
 

@@ -79,6 +79,7 @@ class Solver {
   bool has_factor() const { return has_factor_; }
   bool is_incomplete() const { return report_.rung == Rung::incomplete; }
   bool is_singular() const;
+  bool is_indefinite() const { return seen_.is_indefinite; }
   /// That a new factor of the same matrix could stay on.
   Rung lowest_rung() const;
   /// The share of the error that an iteration leaves because the skew part was dropped, at most.
@@ -105,6 +106,7 @@ class Solver {
   bool factor_at(Rung rung, std::optional<Rung> fallback);
   bool add_missing_pin();
   bool passes_trial();
+  Rung lowest_open_rung() const;
   Rung next_rung() const;
   void finish_report();
 
@@ -122,11 +124,23 @@ class Solver {
   Report report_;
   Array<double> reordered_;  // a vector of equations, if the system is reordered
 
+  /// A rung that has passed its trial vouches for those above it, but for the rough one, whose trial is lenient.
+  struct Passes {
+    bool covers(Rung rung) const { return (rough && rung == Rung::rough) || (lowest && *lowest <= rung); }
+    void add(Rung rung) {
+      rough = rough || rung == Rung::rough;
+      if (rung != Rung::rough) lowest = rung;
+    }
+
+    bool rough = false;
+    std::optional<Rung> lowest;
+  };
+
   /// What earlier matrices on this plan have shown.
   struct Experience {
-    Rung lowest = Rung::rough;           // all below it failed their trials
-    Rung highest = Rung::exact;          // all above it ran out of memory
-    BySide<std::optional<Rung>> passed;  // the lowest that passed: Cholesky's on the lower side, and LU's on the upper
+    Rung lowest = Rung::rough;   // all below it failed their trials
+    Rung highest = Rung::exact;  // all above it ran out of memory
+    BySide<Passes> passed;       // Cholesky's on the lower side, and LU's on the upper
     bool is_nonsymmetric = false;
     bool is_indefinite = false;
     int factorizations = 0;

@@ -47,6 +47,19 @@ int trial_iterations(const Matrix &matrix, Inverse &inverse, double reduction, i
   return limit + 1;
 }
 
+double inflation(const Matrix &matrix, Inverse &inverse) {
+  const Pattern &pattern = *matrix.pattern;
+  Array<double> x = inverse.units(Side::upper);
+  const Gcr measure(pattern.comm(), inverses(x));
+  for (Index row = 0; row < pattern.rows(); ++row) x[row] *= random_entry(pattern.global(row));
+  x.resize(pattern.vertices());
+  const double before = measure.norm(x);
+  Array<double> image(pattern.rows());
+  multiply(matrix, x, image);
+  inverse.solve(image, image);
+  return measure.norm(image) / before;
+}
+
 // One step of inverse iteration on each side, in scaled unknowns.
 std::optional<Global> missing_pin(const Pattern &pattern, Inverse &inverse) {
   const Communicator &comm = pattern.comm();

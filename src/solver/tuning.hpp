@@ -14,6 +14,10 @@ constexpr int kTrialIterations = 8;
 constexpr double kTrialReduction = 1e-10;
 constexpr double kRoughTrialReduction = 1e-6;
 
+/// A loose LU fails if it magnifies a solution more than this. On Stokes, one that passed in 7 iterations did so 4,000
+/// times, and GMRES stopped with as many times the error.
+constexpr double kLargestInflation = 10;
+
 /// The rough rung costs this share of the next one: 0.6 to 0.7 at 41^3 and 49^3. A solve to 1e-5 takes one more
 /// iteration.
 constexpr double kRoughPrice = 0.65;
@@ -97,9 +101,9 @@ constexpr double kLargestSpread = 16;
 /// The same for LU, whose spectrum may fill a disc. A vortex that reversed took 276 iterations at a spread of 13.
 constexpr double kLargestLuSpread = 4;
 
-/// The same past this Gershgorin radius, where small changes of the entries may have any effect. On a driven cavity,
-/// spreads of 2 to 4 left true residuals of 20 to 50 times the tolerance, to save a fifth of the time. A volume saves
-/// more.
+/// The same past this Gershgorin radius, or for an indefinite matrix, where small changes of the entries may have any
+/// effect. On a driven cavity, spreads of 2 to 4 left true residuals of 20 to 50 times the tolerance, to save a fifth
+/// of the time. A volume saves more.
 constexpr double kTameRadius = 2;
 constexpr double kLargestWildSpread = 1.5;
 

@@ -254,3 +254,11 @@ TEST(Sequences, TheViewAndTheLogCountRealFactorizations) {
   EXPECT_EQ((logged("PCPHIFFactor") - before).count, history.factorizations);
   EXPECT_TRUE(contains(history.view, "factorizations: " + std::to_string(history.factorizations) + ", reuses: "));
 }
+
+// It starts on the half rung, since the rough one would lose definiteness. No later solve finds that too rough.
+TEST(Sequences, IdCompressionFactorsASteadyVolumeOnce) {
+  const auto steady = [](const Grid &grid, int /*step*/) { return implicit_step(diffusion(grid), 30); };
+  const History history = history_of(steady, 200, kBlock, "-pc_phif_compression id -ksp_rtol 1e-5");
+  EXPECT_EQ(history.factorizations, 1);
+  EXPECT_LE(history.largest_error(), 1e-4);
+}
