@@ -37,6 +37,7 @@ struct PatchProgram {
   Index n_panel_rows;
   Index head_entries;
   Index body_entries;  // below the heads
+  Index body_pairs;    // the same in pairs of rows, of which a panel's last may be half empty
 };
 
 /// For each side, a lower triangle that is packed by rows. Its first `pivots` unknowns are eliminated, and what

@@ -46,8 +46,7 @@ void Sweeper::reserve(Index vectors) {
     scratch = std::max(scratch, Offset{batch.program->interior + batch.program->boundary + kRowsAtOnce} * kMostLanes);
   }
   for (const Side side : factor_.sides) {
-    for (const Record &record : factor_.records[side])
-      scratch = std::max(scratch, record.rows + kBlockRows + record.cols * step);
+    for (const Record &record : factor_.records[side]) scratch = std::max(scratch, record.scratch(step));
   }
   scratch_.assign(scratch, 0.0);
   interiors_.assign(interior_starts_.back() * vectors, 0.0);

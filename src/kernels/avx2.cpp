@@ -48,13 +48,9 @@ struct Doubles : Registers<Doubles, double, 4, 16> {
 
   static __m128i shorts(const std::byte *from) { return _mm_cvtsi64_si128(read<Doubles, std::int64_t>(from)); }
   static Vector from_floats(const std::byte *from) { return _mm256_cvtps_pd(read<Doubles, Of<float>>(from)); }
-  static Vector from_shorts(const std::byte *from) { return _mm256_cvtepi32_pd(_mm_cvtepi16_epi32(shorts(from))); }
+  static Vector from_integers(Of<std::int32_t> x) { return _mm256_cvtepi32_pd(reinterpret_cast<__m128i>(x)); }
   static Vector from_top_bits(const std::byte *from) {
     return _mm256_castsi256_pd(_mm256_slli_epi64(_mm256_cvtepu16_epi64(shorts(from)), 48));
-  }
-  static void to_shorts(std::byte *to, Vector x) {
-    const __m128i words = _mm256_cvttpd_epi32(x);
-    write<Doubles>(to, _mm_cvtsi128_si64(_mm_packs_epi32(words, words)));
   }
 };
 

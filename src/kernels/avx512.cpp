@@ -29,12 +29,11 @@ struct Doubles : Registers<Doubles, double, 8, 32> {
 
   static __m128i shorts(const std::byte *from) { return _mm_loadu_si128(reinterpret_cast<const __m128i *>(from)); }
   static Vector from_floats(const std::byte *from) { return _mm512_cvtps_pd(read<Doubles, Of<float>>(from)); }
-  static Vector from_shorts(const std::byte *from) { return _mm512_cvtepi64_pd(_mm512_cvtepi16_epi64(shorts(from))); }
+  static Vector from_integers(Of<std::int32_t> x) { return _mm512_cvtepi32_pd(reinterpret_cast<__m256i>(x)); }
   static Vector from_top_bits(const std::byte *from) {
     return _mm512_castsi512_pd(_mm512_slli_epi64(_mm512_cvtepu16_epi64(shorts(from)), 48));
   }
   static void to_floats(std::byte *to, Vector x) { write<Doubles>(to, _mm512_cvtpd_ps(x)); }
-  static void to_shorts(std::byte *to, Vector x) { write<Doubles>(to, _mm512_cvtepi64_epi16(_mm512_cvttpd_epi64(x))); }
 };
 
 }  // namespace

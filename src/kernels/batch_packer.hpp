@@ -1,10 +1,9 @@
-// Rounds computed blocks to their storage, in the layouts of kernels/layout.hpp.
+// Rounds the factors of some patches to a Batch, in the layout of kernels/layout.hpp.
 //
 // Vectors are written whole and in ascending order, so each overwrites what the one before spilled.
 #pragma once
 
 #include "kernels/layout.hpp"
-#include "kernels/simd.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
@@ -17,7 +16,7 @@ class BatchPacker {
 
   /// Returns Batch::unit.
   double run(std::byte *start) {
-    const double unit = (Layout::kScaled && !source_.is_cholesky ? largest_below_heads() : 1) / kLargestShort;
+    const double unit = (Layout::kScaled && !source_.is_cholesky ? largest_below_heads() : 1) / kLargestWord;
     to_ = start;
     for (Offset i = 0; i < program_.interior; ++i, to_ += layout_.scale_bytes) {
       __builtin_memcpy(to_, source_.scale_bits + i * V::kWidth, V::kWidth * sizeof(std::uint16_t));
@@ -27,12 +26,13 @@ class BatchPacker {
       const PatchPanel panel = program_.panels[p];
       put<typename Layout::Head>(Layout::head_entries(panel.width), layout_.head_bytes);
       if constexpr (Layout::kScaled) {
-        with_width<kPatchPanelWidth>(panel.width, [&](auto w) { put_diffused<w.value>(panel.rows, V::all(1 / unit)); });
+        put_diffused(panel, 1 / unit);
       } else {
-        put<Stored>(panel.width * panel.rows, layout_.entry_bytes);
+        put<Stored>(panel.width * panel.rows, layout_.word_bytes);
       }
     }
     if (program_.boundary > 0) __builtin_memcpy(start + layout_.slots, source_.slots, layout_.bytes - layout_.slots);
+    __builtin_memset(start + layout_.bytes, 0, Layout::kSpareBytes);
     return unit;
   }
 
@@ -58,18 +58,27 @@ class BatchPacker {
 
   /// Carries each rounding error on to the next entry of its column. Columns then keep their sums, so the factor stays
   /// accurate on smooth vectors, which the solve amplifies most.
-  template <int W>
-  void put_diffused(Index rows, V per_unit) {
-    V carried[W];
-    for (V &error : carried) error = V::zero();
-    for (Index r = 0; r < rows; ++r) {
-      for (int c = 0; c < W; ++c, from_ += V::kWidth, to_ += layout_.entry_bytes) {
-        const V wanted = carried[c].plus(V::load(from_), per_unit);
-        const V rounded = wanted.nearest_short();
-        rounded.template narrow<Stored>(to_);
-        carried[c] = wanted - rounded;
+  void put_diffused(PatchPanel panel, double per_unit) {
+    std::int32_t carried[kPatchPanelWidth][V::kWidth] = {};
+    DigitWriter<V, Stored> writer(to_);
+    const Offset row_size = panel.width * V::kWidth;
+    const V most = V::all(kLargestWord);
+    for (Index r = 0; r < panel.rows; r += Layout::kRowsPerWord) {
+      for (int c = 0; c < panel.width; ++c) {
+        std::int32_t wanted[Layout::kRowsPerWord][V::kWidth] = {};
+        for (int k = 0; k < Layout::kRowsPerWord && r + k < panel.rows; ++k) {
+          const V words = V::load(from_ + (r + k) * row_size + c * V::kWidth) * V::all(per_unit);
+          (-(-words.max(-most)).max(-most)).template narrow<std::int32_t>(reinterpret_cast<std::byte *>(wanted[k]));
+        }
+        for (int lane = 0; lane < lanes_; ++lane) {
+          std::int32_t error = carried[c][lane];
+          for (const auto &row : wanted) error = writer.put(row[lane] + error);
+          carried[c][lane] = error;
+        }
       }
     }
+    from_ += panel.rows * row_size;
+    to_ = writer.end();
   }
 
   const PatchProgram program_;
@@ -83,83 +92,8 @@ class BatchPacker {
 template <class V>
 __attribute__((flatten)) double pack_lanes(const Batch &batch, const BatchSource &source, std::byte *to) {
   double unit = 1;
-  with_stored_type(batch.precision,
-                   [&](auto stored) { unit = BatchPacker<V, decltype(stored)>(batch, source).run(to); });
+  with_stored_type(batch.storage, [&](auto stored) { unit = BatchPacker<V, decltype(stored)>(batch, source).run(to); });
   return unit;
-}
-
-/// From a matrix of T.
-template <class V, class Stored, class T>
-class RecordPacker {
- public:
-  RecordPacker(const Record &record, const RecordSource<T> &source)
-      : record_(record), layout_(record), source_(source), height_((record.rows / kBlockRows + 1) * kBlockRows) {}
-
-  void run(std::byte *start) const {
-    __builtin_memcpy(start, source_.sources, record_.cols * Layout::kSlotBytes);
-    for (Index column = 0; column < record_.cols; column += kRecordPanelWidth) {
-      const Index width = layout_.width(column);
-      const Index first = layout_.first_row(column);
-      load_panel(column, width, first);
-      V multipliers[kRecordPanelWidth];
-      for (int c = 0; c < width && Layout::kScaled; ++c) {
-        const auto scale = static_cast<float>(largest(c, first) / kLargestShort);
-        write<V>(start + layout_.scales(column) + c * Layout::kScaleBytes, scale);
-        multipliers[c] = V::all(__builtin_isnormal(scale) ? 1.0 / scale : 0);
-      }
-      std::byte *to = start + layout_.block(column, first);
-      for (Index row = first; row < record_.rows; row += kBlockRows) {
-        const Index height = record_.rows - row < kBlockRows ? record_.rows - row : kBlockRows;
-        for (int c = 0; c < width; ++c, to += height * Layout::kEntryBytes) {
-          for (int i = 0; i < kBlockRows; i += V::kWidth) {
-            V value = entries(row + i, c);
-            if constexpr (Layout::kScaled) value = (value * multipliers[c]).nearest_short();
-            value.template narrow<Stored>(to + i * Layout::kEntryBytes);
-          }
-        }
-      }
-    }
-    __builtin_memcpy(start + layout_.targets(), source_.targets, record_.rows * Layout::kSlotBytes);
-  }
-
- private:
-  using Layout = RecordLayout<V, Stored>;
-
-  T *column_of(int c) const { return source_.scratch + c * height_; }
-  V entries(Index row, int c) const {
-    return V::template widen<T>(reinterpret_cast<const std::byte *>(column_of(c) + row));
-  }
-
-  /// Into the scratch, with zeros below.
-  void load_panel(Index column, Index width, Index first) const {
-    for (int c = 0; c < width; ++c) {
-      T *const to = column_of(c);
-      const T *const from = source_.entries + (column + c) * source_.column_step;
-      __builtin_memset(to + height_ - kBlockRows, 0, kBlockRows * sizeof(T));
-      if (source_.row_step == 1) {
-        __builtin_memcpy(to + first, from + first, (record_.rows - first) * sizeof(T));
-      } else {
-        for (Index i = first; i < record_.rows; ++i) to[i] = from[i * source_.row_step];
-      }
-    }
-  }
-
-  double largest(int c, Index first) const {
-    V most = V::zero();
-    for (Index row = first; row < record_.rows; row += V::kWidth) most = entries(row, c).size().max(most);
-    return most.largest();
-  }
-
-  const Record record_;
-  const Layout layout_;
-  const RecordSource<T> source_;
-  const Offset height_;
-};
-
-template <class V, class T>
-void pack_record(const Record &record, const RecordSource<T> &source, std::byte *to) {
-  with_stored_type(record.precision,
-                   [&](auto stored) { RecordPacker<V, decltype(stored), T>(record, source).run(to); });
 }
 
 }  // namespace phif

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "kernels/layout.hpp"
-#include "kernels/simd.hpp"
+#include "kernels/prefetch.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
@@ -37,6 +37,7 @@ class BatchSweep {
     prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
     prefetch_program<V>(batch_, vectors_);
     for_boundary([](double &slot, double &own) { own = slot; });
+    for (Index i = 0; i < kRowsAtOnce; ++i) V::zero().store(unknown(program_.interior + program_.boundary + i));
     PanelCursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
     for (Index p = program_.n_panels; p-- > 0;) {
       const PatchPanel panel = program_.panels[p];
@@ -48,6 +49,7 @@ class BatchSweep {
 
  private:
   using Layout = BatchLayout<V, Stored>;
+  static constexpr int kRowsPerWord = Layout::kRowsPerWord;
 
   double *unknown(Offset local) const { return vectors_.scratch + local * V::kWidth; }
   double *waiting(Offset local) const { return vectors_.interiors + local * V::kWidth; }
@@ -55,16 +57,18 @@ class BatchSweep {
   V head(const std::byte *block, int i, int j) const {
     return V::template widen<typename Layout::Head>(block + layout_.in_head(i, j));
   }
-  V entry(const std::byte *row, int j) const { return V::template widen<Stored>(row + j * layout_.entry_bytes); }
+  /// In row k of those that share these words.
+  V entry(const std::byte *words, int k, int j) const {
+    return read_words<V, Stored>(words + j * layout_.word_bytes, k);
+  }
   template <Direction D, class T, int Numbers>
-  static void prefetch_numbers(const void *now) {
-    prefetch<V, D>(static_cast<const std::byte *>(now), Offset{Numbers} * V::kWidth * sizeof(T));
+  static void prefetch_numbers(const std::byte *now) {
+    prefetch<V, D>(now, Offset{Numbers} * V::kWidth * sizeof(T));
   }
 
   /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.
-  /// That gains 12% with many vectors, and nothing with one, which keeps memory busy anyway.
   void prefetch_row(const double *vector, const Batch &batch, Offset i) const {
-    if (vectors_.step == 1 || i >= batch.program->interior) return;
+    if (i >= batch.program->interior) return;
     const double *const row = vector + batch.program->offsets[i];
     prefetch_line<V, 2>(row + batch.first_row[i % V::kWidth]);
     if constexpr (V::kWidth > 4) prefetch_line<V, 2>(row + batch.first_row[(i + 4) % V::kWidth]);
@@ -112,19 +116,21 @@ class BatchSweep {
       for (int j = 0; j < i; ++j) sum = sum.minus(head(at.data, i, j), y[j]);
       y[i] = sum * head(at.data, i, i);
       y[i].store(waiting(at.column + i));
-      prefetch_numbers<Direction::forward, double, 1>(waiting(at.column + i));
+      prefetch_ahead<V, Direction::forward>(waiting(at.column + i));
       if (vectors_.next != nullptr) prefetch_row(vectors_.next_in, *vectors_.next, at.column + i);
     }
     if constexpr (Layout::kScaled) {
       for (V &value : y) value = value * unit_;
     }
     const std::byte *data = at.data + layout_.in_head(W, 0);
-    for (Index r = 0; r < rows; ++r, data += W * layout_.entry_bytes) {
-      prefetch_numbers<Direction::forward, Stored, W>(data);
-      double *x = unknown(at.rows[r]);
-      V sum = V::load(x);
-      for (int j = 0; j < W; ++j) sum = sum.minus(entry(data, j), y[j]);
-      sum.store(x);
+    for (Offset r = 0; r < rows; r += kRowsPerWord, data += W * layout_.word_bytes) {
+      prefetch_numbers<Direction::forward, Stored, W * kRowsPerWord>(data);
+      for (int k = 0; k < kRowsPerWord; ++k) {
+        double *x = unknown(at.rows[r + k]);
+        V sum = V::load(x);
+        for (int j = 0; j < W; ++j) sum = sum.minus(entry(data, k, j), y[j]);
+        sum.store(x);
+      }
     }
     at = {data, at.rows + Layout::listed_rows(rows), at.column + W};
   }
@@ -133,19 +139,24 @@ class BatchSweep {
   void backward_panel(Index rows, PanelCursor &at) const {
     const std::byte *data = at.data;
     const Local *list = at.rows - Layout::listed_rows(rows);
-    V sums[W];
+    constexpr int kChains = W < 3 ? kRowsPerWord : 1;  // or each product would wait for the last
+    V sums[W * kChains];
     for (V &sum : sums) sum = V::zero();
-    for (Index r = rows; r-- > 0;) {
-      data -= W * layout_.entry_bytes;
-      prefetch_numbers<Direction::backward, Stored, W>(data);
-      const V x = V::load(unknown(list[r]));
-      for (int j = W; j-- > 0;) sums[j] = sums[j].plus(entry(data, j), x);
+    for (Offset r = Layout::stored_rows(rows); (r -= kRowsPerWord) >= 0;) {
+      data -= W * layout_.word_bytes;
+      prefetch_numbers<Direction::backward, Stored, W * kRowsPerWord>(data);
+      for (int k = kRowsPerWord; k-- > 0;) {
+        const V x = V::load(unknown(list[r + k]));
+        V *const chain = sums + k % kChains * W;
+        for (int j = W; j-- > 0;) chain[j] = chain[j].plus(entry(data, k, j), x);
+      }
     }
+    for (int j = W; j < W * kChains; ++j) sums[j % W] = sums[j % W] + sums[j];
     at = {data - layout_.in_head(W, 0), list, at.column - W};
     prefetch_numbers<Direction::backward, typename Layout::Head, Layout::head_entries(W)>(at.data);
     V x[W];
     for (int j = W - 1; j >= 0; --j) {
-      prefetch_numbers<Direction::backward, double, 1>(waiting(at.column + j));
+      prefetch_ahead<V, Direction::backward>(waiting(at.column + j));
       prefetch_row(vectors_.out, batch_, at.column + j);
       const V y = V::load(waiting(at.column + j));
       V sum = Layout::kScaled ? y.minus(sums[j], unit_) : y - sums[j];

@@ -117,7 +117,7 @@ PivotReport Algebra::factor_stack(const BySide<MatrixView<T>> &stack, Sides side
 std::vector<double> Algebra::eigenvectors(MatrixView<double> a) const {
   const Index n = a.rows;
   if (n == 0 || n > kLargestEigenproblem) return lapack::eigenvectors(a);
-  const Index stride = round_up(n, kBlockRows);
+  const Index stride = round_up(n, kTileSize);
   Array<double> room(Offset{stride} * (2 * stride + 3));
   const MatrixView<double> padded{room.data(), stride, stride, stride};
   double *const values = &padded(0, stride);

@@ -32,7 +32,7 @@ class Eigensolver {
   static constexpr int kMostSteps = 40;  // for one eigenvalue, which usually takes two
 
   double *column(double *matrix, Offset j) const { return matrix + j * stride_; }
-  static Index whole(Index k) { return (k + kBlockRows - 1) / kBlockRows * kBlockRows; }
+  static Index whole(Index k) { return (k + kTileSize - 1) / kTileSize * kTileSize; }
 
   static double dot(const double *x, const double *y, Index k) {
     V sum = V::zero();

@@ -24,9 +24,13 @@ struct Product {
   Shape shape = Shape::full;
 };
 
-constexpr int kRecordPanelWidth = 8;
-constexpr int kBlockRows = 8;  // of a record's panel: whole registers in every version
-constexpr int kLargestShort = 32767;
+struct Storage {
+  Precision precision;
+  bool is_masked = false;  // in `half`: see kernels/digits.hpp
+};
+
+/// The rows and columns in a tile of a record: whole registers in every version.
+constexpr int kTileSize = 8;
 
 /// One dense matrix M of the factor, with the slots of the work vector that it acts on. See kernels/layout.hpp.
 struct Record {
@@ -37,31 +41,24 @@ struct Record {
   };
 
   const std::byte *data;
+  Offset bytes;
   Index rows;
   Index cols;
+  Index tiles;  // that are stored, in `half`
   Kind kind;
-  Precision precision;
-};
+  Storage storage;
 
-/// What a record is packed from. Its matrix has entries[i * row_step + j * column_step] in row i and column j.
-template <class T>
-struct RecordSource {
-  const T *entries;
-  Offset row_step;
-  Offset column_step;
-  const Index *sources;
-  const Index *targets;
-  T *scratch;  // kRecordPanelWidth * (rows + kBlockRows)
+  Offset scratch(Offset step) const { return rows + (cols + kTileSize) * step; }
 };
 
 /// One side's factors of `lanes` patches. See kernels/layout.hpp.
 struct Batch {
   const PatchProgram *program;
   const std::byte *data;
-  double unit;                  // of 16-bit entries
+  double unit;                  // of integer entries
   Index first_row[kMostLanes];  // NOLINT(modernize-avoid-c-arrays): see kernels/simd.hpp. Idle lanes repeat a live one.
   int lanes;
-  Precision precision;
+  Storage storage;
 };
 
 /// What a batch is packed from.
@@ -77,13 +74,12 @@ constexpr int kVectorsAtOnce = 8;
 
 /// What a sweep works on. A record acts on all `step` vectors, and a batch on the first.
 struct SweepVectors {
-  const double *in;   // by matrix row, read by the forward sweep
-  double *out;        // by matrix row, written by the backward sweep
-  double *interiors;  // of this batch between the sweeps: PatchKernels::lanes for each row of a patch
-  double *slots;      // all other unknowns, with the vectors innermost
-  Offset step;        // from slot to slot: one, or a multiple of kVectorsAtOnce
-  double *scratch;  // kMostLanes for each unknown of a patch, spare ones too, or rows + kBlockRows + cols * step for a
-                    // record
+  const double *in;             // by matrix row, read by the forward sweep
+  double *out;                  // by matrix row, written by the backward sweep
+  double *interiors;            // of this batch between the sweeps: PatchKernels::lanes for each row of a patch
+  double *slots;                // all other unknowns, with the vectors innermost
+  Offset step;                  // from slot to slot: one, or a multiple of kVectorsAtOnce
+  double *scratch;              // kMostLanes for each unknown of a patch, spare ones too, or Record::scratch()
   const Batch *next = nullptr;  // the next call's batch and input, which are worth prefetching
   const double *next_in = nullptr;
 };
@@ -129,7 +125,7 @@ struct PatchKernels {
 /// A symmetric matrix, with both triangles, that is filled up with zeros to `stride` rows and columns.
 struct Eigenproblem {
   Index n;         // at least one
-  Index stride;    // a multiple of kBlockRows
+  Index stride;    // a multiple of kTileSize
   double *matrix;  // ends up with the eigenvectors
   double *values;  // in no order
   double *work;    // stride * (stride + 2)
@@ -148,20 +144,12 @@ struct Kernels {
 
   const PatchKernels *batched;  // the widest
 
-  void (*pack_single)(const Record &, const RecordSource<float> &, std::byte *to);
-  void (*pack_double)(const Record &, const RecordSource<double> &, std::byte *to);
   void (*sweep_record)(const Record &, Direction, const SweepVectors &);
 
   const PatchKernels &for_patches(int lanes) const {
     const PatchKernels *kernels = batched;
     while (kernels->narrower != nullptr && kernels->narrower->lanes >= lanes) kernels = kernels->narrower;
     return *kernels;
-  }
-  void pack_record(const Record &record, const RecordSource<float> &from, std::byte *to) const {
-    pack_single(record, from, to);
-  }
-  void pack_record(const Record &record, const RecordSource<double> &from, std::byte *to) const {
-    pack_double(record, from, to);
   }
 };
 

@@ -1,62 +1,53 @@
 // Where each byte of a Batch and of a Record lies. Packing and sweeping both ask here.
 //
-// Neither has gaps or padding, so a vector may reach past the numbers that it is for. It then reads other finite
-// numbers of the same block, or the zeros that are kept spare after it. V only keeps the versions' copies apart.
+// A vector may reach past the numbers that it is for. It then reads other finite numbers of the same block, or the
+// zeros that are kept spare after it. V only keeps the versions' copies apart.
 #pragma once
 
-#include "kernels/kernels.hpp"
-#include "kernels/tuning.hpp"
+#include "kernels/digits.hpp"
 
 namespace phif {
 
 /// Calls body(zero of the stored type).
 template <class Body>
-inline void with_stored_type(Precision precision, Body body) {
-  if (precision == Precision::full) return body(double{});
-  if (precision == Precision::single) return body(float{});
-  body(std::int16_t{});
-}
-
-/// Into the first-level cache, or with a `Locality` of 2 into the second.
-template <class V, int Locality = 3>
-inline void prefetch_line(const void *address) {
-  __builtin_prefetch(address, 0, Locality);
-  __asm__ volatile("");  // or GCC drops the calls of a function that only prefetches
-}
-
-/// The factor is one stream, up or down. Down, every address must descend, or the hardware's prefetch loses a fifth.
-template <class V, Direction D>
-inline void prefetch(const std::byte *now, Offset bytes) {
-  for (Offset line = 0; line < bytes; line += 64) {
-    prefetch_line<V>(D == Direction::forward ? now + line + kPrefetchBytes : now + bytes - line - kPrefetchBytes);
-  }
+inline void with_stored_type(Storage storage, Body body) {
+  if (storage.precision == Precision::full) return body(double{});
+  if (storage.precision == Precision::single) return body(float{});
+  storage.is_masked ? body(Digit<2, true>{}) : body(Digit<2, false>{});
 }
 
 /// With the lanes innermost: the scale of each interior row (base/scale.hpp), then the panels. Last come the slots of
 /// the boundary, patch after patch. A panel is its head by rows, with the diagonal inverted, then the rows below.
+/// Integers lie in pairs of rows, which share their words.
 template <class V, class Stored>
 struct BatchLayout {
   using Head = std::conditional_t<std::is_same_v<Stored, double>, double, float>;
-  static constexpr bool kScaled = std::is_integral_v<Stored>;  // the rows below count in Batch::unit
+  static constexpr bool kScaled = kIsDigit<Stored>;  // the rows below count in Batch::unit
+  static constexpr int kRowsPerWord = kPerWord<Stored>;
+  static constexpr Offset kLaneBytes = kRowsPerWord * sizeof(Stored);
 
   BatchLayout(const PatchProgram &program, Offset lanes)
       : scale_bytes(lanes * Offset{sizeof(std::uint16_t)}),
         head_bytes(lanes * Offset{sizeof(Head)}),
-        entry_bytes(lanes * Offset{sizeof(Stored)}),
+        word_bytes(lanes * kLaneBytes),
         panels(program.interior * scale_bytes),
-        slots(panels + program.head_entries * head_bytes + program.body_entries * entry_bytes),
+        slots(panels + program.head_entries * head_bytes +
+              (kScaled ? program.body_pairs : program.body_entries) * word_bytes),
         bytes(slots + program.boundary * lanes * Offset{sizeof(Index)}) {}
 
   static constexpr Offset kSpareBytes = kRowsAtOnce * kPatchPanelWidth * sizeof(double);
   static_assert(kSpareBytes >= kMostLanes * sizeof(double));
 
   static constexpr Index listed_rows(Index rows) { return (rows + kRowsAtOnce - 1) & -kRowsAtOnce; }
+  static constexpr Index stored_rows(Index rows) { return (rows + kRowsPerWord - 1) & -kRowsPerWord; }
   static constexpr int head_entries(int width) { return width * (width + 1) / 2; }
   Offset in_head(int i, int j) const { return (head_entries(i) + j) * head_bytes; }
+  /// From the end of a head to the words of a row.
+  Offset in_body(int width, Offset row) const { return (row >> kRowsPerWord / 2) * width * word_bytes; }
 
   Offset scale_bytes;
   Offset head_bytes;
-  Offset entry_bytes;
+  Offset word_bytes;
   Offset panels;
   Offset slots;
   Offset bytes;
@@ -69,58 +60,75 @@ struct PanelCursor {
   Offset column;
 };
 
-/// The tables of the next batch, unless they are this one's.
+/// A record starts with its source slots, and ends with its target slots. Between them are panels of kTileSize columns,
+/// or what is left, and each of those is cut into tiles of kTileSize rows.
 template <class V>
-inline void prefetch_program(const Batch &batch, const SweepVectors &vectors) {
-  if (vectors.next == nullptr || vectors.next->program == batch.program) return;
-  const PatchProgram &next = *vectors.next->program;
-  const auto ask = [](const auto *table, Index size) {
-    for (Index k = 0; k < size; k += 64 / sizeof(*table)) prefetch_line<V, 2>(table + k);
-  };
-  ask(next.offsets, next.interior);
-  ask(next.positions, next.interior);
-  ask(next.panels, next.n_panels);
-  ask(next.panel_rows, next.n_panel_rows);
-}
-
-/// The source slots, the panels, and the target slots. A panel has kRecordPanelWidth columns, or what is left. It
-/// holds a float scale for each if they are integers, then blocks of kBlockRows rows, or what is left, by columns.
-/// The panels of a `lower` record start at their diagonal block.
-template <class V, class Stored>
-class RecordLayout {
- public:
-  static constexpr bool kScaled = std::is_integral_v<Stored>;
-  static constexpr Offset kScaleBytes = kScaled ? sizeof(float) : 0;
-  static constexpr Offset kEntryBytes = sizeof(Stored);
+struct RecordLayout {
   static constexpr Offset kSlotBytes = sizeof(Index);
 
-  explicit RecordLayout(const Record &record)
-      : rows_(record.rows), cols_(record.cols), is_lower_(record.kind == Record::Kind::lower) {}
+  explicit RecordLayout(const Record &record) : rows(record.rows), cols(record.cols) {}
 
-  Index width(Index column) const { return cols_ - column < kRecordPanelWidth ? cols_ - column : kRecordPanelWidth; }
-  Index last_column() const { return (cols_ - 1) / kRecordPanelWidth * kRecordPanelWidth; }
-  Index first_row(Index column) const { return is_lower_ ? column : 0; }
+  Index panels() const { return (cols + kTileSize - 1) / kTileSize; }
+  Index width(Index column) const { return cols - column < kTileSize ? cols - column : kTileSize; }
 
-  /// `column` is the first of a panel, and `row` of a block.
-  Offset scales(Index column) const {
-    return cols_ * kSlotBytes + column * kScaleBytes + entries_before(column) * kEntryBytes;
+  Index rows;
+  Index cols;
+};
+
+/// For floating point. A tile lies by columns, and the last of a panel has only the rows that are left. The panels of a
+/// `lower` record start at their diagonal tile.
+template <class V, class Stored>
+struct FullLayout : RecordLayout<V> {
+  using RecordLayout<V>::rows, RecordLayout<V>::cols, RecordLayout<V>::kSlotBytes;
+  static constexpr Offset kEntryBytes = sizeof(Stored);
+
+  explicit FullLayout(const Record &record) : RecordLayout<V>(record), is_lower(record.kind == Record::Kind::lower) {}
+
+  Index first_row(Index column) const { return is_lower ? column : 0; }
+  /// `column` is the first of a panel, and `row` of a tile.
+  Offset tile(Offset column, Offset row) const {
+    const Offset before = column * rows - (is_lower ? column * (column - kTileSize) / 2 : 0);
+    return cols * kSlotBytes + (before + this->width(column) * (row - first_row(column))) * kEntryBytes;
   }
-  Offset block(Index column, Index row) const {
-    return scales(column) + width(column) * (kScaleBytes + (row - first_row(column)) * kEntryBytes);
+  Offset targets() const { return tile((this->panels() - 1) * kTileSize, rows); }
+  Offset bytes() const { return targets() + rows * kSlotBytes; }
+  Offset spare_bytes() const { return rows * kSlotBytes < kTileSize * kEntryBytes ? kTileSize * kEntryBytes : 0; }
+  Offset entries() const { return (targets() - cols * kSlotBytes) / kEntryBytes; }
+
+  bool is_lower;
+};
+
+/// For integers. Each tile has its own unit, and 16 bits, 8 bits or none, as its size calls for. After the sources come
+/// a TileCounts for each panel, a TileLabel for each tile, and the tiles. Those of 16 bits come first in their panel.
+/// A tile has a word for each row, then the same for the next columns. It is filled up with zeros.
+template <class V>
+struct SparingLayout : RecordLayout<V> {
+  struct TileCounts {
+    std::uint16_t wide;
+    std::uint16_t narrow;
+  };
+  struct TileLabel {
+    std::uint16_t number;     // from the top of the panel
+    std::uint16_t unit_bits;  // see base/scale.hpp
+  };
+
+  using RecordLayout<V>::RecordLayout;
+
+  Offset counts(Index panel) const { return this->cols * this->kSlotBytes + panel * Offset{sizeof(TileCounts)}; }
+  Offset label(Offset tile) const { return counts(this->panels()) + tile * Offset{sizeof(TileLabel)}; }
+  Offset first_tile(Offset tiles) const { return (label(tiles) + kLayerBytes - 1) & -kLayerBytes; }
+
+  template <class Stored>
+  static constexpr Offset in_tile(int column, int row) {
+    return column / kPerWord<Stored> * kLayerBytes + row * kWordBytes;
   }
-  Offset targets() const { return block(last_column(), rows_); }
-  Offset bytes() const { return targets() + rows_ * kSlotBytes; }
-  Offset spare_bytes() const { return rows_ * kSlotBytes < kBlockRows * kEntryBytes ? kBlockRows * kEntryBytes : 0; }
-  Offset entries() const { return (targets() - cols_ * (kSlotBytes + kScaleBytes)) / kEntryBytes; }
+  template <class Stored>
+  static constexpr Offset tile_bytes(int width) {
+    return in_tile<Stored>(width + kPerWord<Stored> - 1, 0);
+  }
 
  private:
-  Offset entries_before(Offset column) const {
-    return column * rows_ - (is_lower_ ? column * (column - kRecordPanelWidth) / 2 : 0);
-  }
-
-  Index rows_;
-  Index cols_;
-  bool is_lower_;
+  static constexpr Offset kLayerBytes = kTileSize * kWordBytes;
 };
 
 }  // namespace phif

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "kernels/layout.hpp"
-#include "kernels/simd.hpp"
+#include "kernels/prefetch.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
@@ -60,6 +60,10 @@ class LoneSweep {
   double &slot(Index i) const { return vectors_.slots[read<V, Index>(batch_.data + layout_.slots, i) * vectors_.step]; }
   double scale(Index row) const { return One::from_top_bits(batch_.data + row * layout_.scale_bytes)[0]; }
   double head(const std::byte *block, int i, int j) const { return read<V, Head>(block + layout_.in_head(i, j)); }
+  template <int W>
+  V row(const std::byte *words, int k) const {
+    return read_words<V, Stored>(words + layout_.in_body(W, k), k % Layout::kRowsPerWord);
+  }
   double in_units(double value) const { return Layout::kScaled ? value * batch_.unit : value; }
 
   /// A patch's rows are scattered, and it has about half as many panels.
@@ -71,7 +75,6 @@ class LoneSweep {
 
   template <int W>
   void forward_panel(Index rows, PanelCursor &at) const {
-    const Offset row_bytes = W * layout_.entry_bytes;
     prefetch<V, Direction::forward>(at.data, layout_.in_head(W, 0));
     double y[V::kWidth] = {};
     for (int i = 0; i < W; ++i) {
@@ -84,26 +87,27 @@ class LoneSweep {
     const std::byte *const body = at.data + layout_.in_head(W, 0);
     Offset r = 0;
     for (; r < rows; r += kRowsAtOnce) {
-      prefetch<V, Direction::forward>(body + r * row_bytes, kRowsAtOnce * row_bytes);
+      const std::byte *const words = body + layout_.in_body(W, r);
+      prefetch<V, Direction::forward>(words, layout_.in_body(W, kRowsAtOnce));
       for (int k = 0; k < kRowsAtOnce; ++k) {
         double *const to = sums(at.rows[r + k]);
-        V::load(to).minus(V::template widen<Stored>(body + (r + k) * row_bytes), factors).store(to);
+        V::load(to).minus(row<W>(words, k), factors).store(to);
       }
     }
-    at = {body + rows * row_bytes, at.rows + r, at.column + W};
+    at = {body + layout_.in_body(W, Layout::stored_rows(rows)), at.rows + r, at.column + W};
   }
 
   template <int W>
   void backward_panel(Index rows, PanelCursor &at) const {
-    const Offset row_bytes = W * layout_.entry_bytes;
-    const std::byte *const body = at.data - rows * row_bytes;
+    const std::byte *const body = at.data - layout_.in_body(W, Layout::stored_rows(rows));
     at = {body - layout_.in_head(W, 0), at.rows - Layout::listed_rows(rows), at.column - W};
     V parts[kRowsAtOnce];
     for (V &part : parts) part = V::zero();
     for (Offset r = Layout::listed_rows(rows); (r -= kRowsAtOnce) >= 0;) {
-      prefetch<V, Direction::backward>(body + r * row_bytes, kRowsAtOnce * row_bytes);
+      const std::byte *const words = body + layout_.in_body(W, r);
+      prefetch<V, Direction::backward>(words, layout_.in_body(W, kRowsAtOnce));
       for (int k = kRowsAtOnce; k-- > 0;) {
-        parts[k] = parts[k].plus(V::template widen<Stored>(body + (r + k) * row_bytes), V::all(x_[at.rows[r + k]]));
+        parts[k] = parts[k].plus(row<W>(words, k), V::all(x_[at.rows[r + k]]));
       }
     }
     prefetch<V, Direction::backward>(at.data, layout_.in_head(W, 0));

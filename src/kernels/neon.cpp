@@ -16,11 +16,8 @@ struct Doubles : Registers<Doubles, double, 2, 32> {
   static Vector root(Vector x) { return vsqrtq_f64(x); }
   static double sum(Vector x) { return vaddvq_f64(x); }
 
-  static uint32x2_t two_shorts(const std::byte *from) { return vdup_n_u32(read<Doubles, std::uint32_t>(from)); }
   static Vector from_floats(const std::byte *from) { return vcvt_f64_f32(read<Doubles, Of<float>>(from)); }
-  static Vector from_shorts(const std::byte *from) {
-    return vcvtq_f64_s64(vmovl_s32(vget_low_s32(vmovl_s16(vreinterpret_s16_u32(two_shorts(from))))));
-  }
+  static Vector from_integers(Of<std::int32_t> x) { return vcvtq_f64_s64(vmovl_s32(x)); }
 };
 
 constexpr PatchKernels kLone = PatchVersion<Doubles>::lone();

@@ -70,15 +70,19 @@ struct Registers {
   }
 
   static Vector from_floats(const std::byte *from) { return convert<T>(read<Self, Of<float>>(from)); }
-  static Vector from_shorts(const std::byte *from) {
-    return convert<T>(convert<std::int32_t>(read<Self, Of<std::int16_t>>(from)));
+  static Vector from_integers(Of<std::int32_t> x) { return convert<T>(x); }
+  /// Little-endian.
+  static Vector from_words(const std::byte *from, std::int32_t mask) {
+    auto words = read<Self, Of<std::int32_t>>(from);
+    for (int k = 0; k < N && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__; ++k) words[k] = __builtin_bswap32(words[k]);
+    return Self::from_integers(words & mask);
   }
   static Vector from_top_bits(const std::byte *from) {
     const auto bits = convert<std::uint64_t>(read<Self, Of<std::uint16_t>>(from)) << 48;
     return read<Self, Vector>(&bits);
   }
   static void to_floats(std::byte *to, Vector x) { write<Self>(to, convert<float>(x)); }
-  static void to_shorts(std::byte *to, Vector x) { write<Self>(to, convert<std::int16_t>(convert<std::int32_t>(x))); }
+  static void to_integers(std::byte *to, Vector x) { write<Self>(to, convert<std::int32_t>(x)); }
 
  private:
   template <class To, class From>
@@ -111,7 +115,7 @@ struct OneDouble {
     return read<R, double>(&bits);
   }
   static void to_floats(std::byte *to, double x) { write<R>(to, static_cast<float>(x)); }
-  static void to_shorts(std::byte *to, double x) { write<R>(to, static_cast<std::int16_t>(x)); }
+  static void to_integers(std::byte *to, double x) { write<R>(to, static_cast<std::int32_t>(x)); }
 };
 
 /// The doubles of `Parts` registers R, as one number.
@@ -141,12 +145,14 @@ class Lanes {
   static Lanes from_top_bits(const std::byte *from) {
     return each([&](int p) { return R::from_top_bits(from + p * kPart * sizeof(std::uint16_t)); });
   }
+  static Lanes from_words(const std::byte *from, std::int32_t mask) {
+    return each([&](int p) { return R::from_words(from + p * kPart * sizeof mask, mask); });
+  }
   template <class Stored>
   static Lanes widen(const std::byte *from) {
     return each([&](int p) {
       const std::byte *at = from + p * kPart * sizeof(Stored);
       if constexpr (std::is_same_v<Stored, float>) return R::from_floats(at);
-      if constexpr (std::is_same_v<Stored, std::int16_t>) return R::from_shorts(at);
       if constexpr (std::is_same_v<Stored, double>) return read<R, Vector>(at);
     });
   }
@@ -154,12 +160,11 @@ class Lanes {
   void store(double *to) const {
     for (int p = 0; p < Parts; ++p) R::store(to + p * kPart, parts_[p]);
   }
-  /// Integers must be nearest_short() already.
   template <class Stored>
   void narrow(std::byte *to) const {
     for (int p = 0; p < Parts; ++p, to += kPart * sizeof(Stored)) {
       if constexpr (std::is_same_v<Stored, float>) R::to_floats(to, parts_[p]);
-      if constexpr (std::is_same_v<Stored, std::int16_t>) R::to_shorts(to, parts_[p]);
+      if constexpr (std::is_same_v<Stored, std::int32_t>) R::to_integers(to, parts_[p]);
       if constexpr (std::is_same_v<Stored, double>) write<R>(to, parts_[p]);
     }
   }
@@ -190,11 +195,6 @@ class Lanes {
   }
   Lanes inverse_root() const {
     return each([&](int p) { return 1 / R::root(parts_[p]); });
-  }
-  Lanes nearest_short() const {
-    const Lanes least = all(-kLargestShort);
-    const Lanes shift = all(0x1.8p52);  // leaves no bit for a fraction
-    return (shift - (-max(least)).max(least)) - shift;
   }
 
   double operator[](int lane) const { return R::lane(parts_[lane / kPart], lane % kPart); }

@@ -5,12 +5,17 @@
 
 namespace phif {
 
-/// How far a sweep prefetches. From memory, 16-bit records of 250 x 60 run at 23 GB/s with 3 KB, 27 with 6 KB and 29
-/// with 8 KB or more. A plain stream reads 35.
-constexpr Offset kPrefetchBytes = 8192;
+/// A sweep fetches the factor a window of this many stripes ahead. On a Zen 3, that takes 11% off an apply at 1025^2,
+/// against one stream. Stripes of 8 or 32 KB are a little slower, and so are 2 or 8 of them.
+constexpr Offset kStripes = 4;
+constexpr Offset kStripeBytes = 16 << 10;
 
-/// What memory delivers while a record gathers or scatters one block of rows. Asking for it gains 10% at 92 x 15.
-constexpr Offset kBytesPerGather = 128;
+/// How far ahead it asks for the work vectors, which come from memory.
+constexpr Offset kAheadBytes = 8192;
+
+/// A tile is left out if it is below a record's resolution, and gets 8 bits if it is within this many times that. At
+/// 65^3, twice either limit saves 2% of the bytes, and leaves a seventh more error after four iterations.
+constexpr double kEightBitRange = 254;
 
 /// BLAS takes over a product once every dimension is this large; below, its packing and dispatch cost too much. With
 /// AVX-512 our kernel holds 85% of the peak at 600, and a BLAS that does not know the processor gets half.

@@ -1,10 +1,10 @@
 // Instantiates all kernels for the registers of one instruction set.
 #pragma once
 
+#include "kernels/batch_packer.hpp"
 #include "kernels/batch_sweep.hpp"
 #include "kernels/eigen.hpp"
 #include "kernels/lone_sweep.hpp"
-#include "kernels/pack.hpp"
 #include "kernels/patch_factor.hpp"
 #include "kernels/record_sweep.hpp"
 #include "kernels/small_product.hpp"
@@ -24,11 +24,11 @@ struct PatchVersion {
   using One = Lanes<OneDouble<R>>;
 
   static void sweep_batch(const Batch &batch, Direction direction, const SweepVectors &vectors) {
-    with_stored_type(batch.precision,
+    with_stored_type(batch.storage,
                      [&](auto stored) { run_batch<BatchSweep<Many, decltype(stored)>>(batch, direction, vectors); });
   }
   static void sweep_lone(const Batch &batch, Direction direction, const SweepVectors &vectors) {
-    with_stored_type(batch.precision, [&](auto stored) {
+    with_stored_type(batch.storage, [&](auto stored) {
       run_batch<LoneSweep<Many, One, decltype(stored)>>(batch, direction, vectors);
     });
   }
@@ -49,8 +49,6 @@ constexpr Kernels make_version(const char *name, const PatchKernels &batched) {
                   Doubles::kWidth < 8 ? kBlasSize : kBlasSizeWide,
                   find_eigenvectors<Lanes<Doubles>>,
                   &batched,
-                  pack_record<Lanes<Doubles>, float>,
-                  pack_record<Lanes<Doubles>, double>,
                   sweep_record<Doubles>};
   if constexpr (!std::is_void_v<Floats>) {
     version.multiply_single = multiply_small<Floats>;

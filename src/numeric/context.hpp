@@ -44,6 +44,7 @@ struct Context {
   Algebra algebra;
   Factor factor;
   Sides sides;
+  bool masks_digits;
 
   int level = 0;
   std::vector<LevelStatistics> levels{};
@@ -53,6 +54,7 @@ struct Context {
   List<Index> deferred_rows{};  // of patches, where LU found no stable pivot
 
   const Communicator &comm() const { return factor.layout.comm(); }
+  Storage storage() const { return {settings.precision, masks_digits}; }
   LevelStatistics &statistics() { return levels[level]; }
 
   double doubtful_negative() const { return tuning::doubtful_negative(static_cast<double>(factor.layout.total())); }

@@ -53,7 +53,7 @@ class Decoupling {
   void record_transform(const Face<T> &face) {
     const std::vector<Index> before = slots(face);
     for (Index i = 0; i < count(face.order); ++i) slots(face)[i] = before[face.order[i]];
-    const RecordHeader header{Record::Kind::square, context_.settings.precision, before.data(), slots(face).data()};
+    const RecordHeader header{Record::Kind::square, context_.storage(), before.data(), slots(face).data()};
     for (const Side side : sides_)
       append_record(factor_, context_.pool, side, header, face.transform.view(side), false);
   }
@@ -124,8 +124,12 @@ class Decoupling {
     }
 
     // x_rest -= E^T x_corrected, where the lower side's E^T is the face's columns, which the upper side holds.
-    const RecordHeader header{Record::Kind::update, context_.settings.correction_precision, corrected_slots,
-                              targets.data()};
+    const Settings &settings = context_.settings;
+    const RecordHeader header{Record::Kind::update,
+                              {settings.correction_precision, context_.masks_digits},
+                              corrected_slots,
+                              targets.data(),
+                              tuning::correction_resolution(settings.tolerance)};
     for (const Side side : sides_) {
       append_record(factor_, context_.pool, side, header, coupling[other(side)].row_range(face.kept, face.corrected),
                     true);

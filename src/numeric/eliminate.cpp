@@ -97,11 +97,12 @@ class Elimination {
   void record(Side side) {
     sources_.resize(slots_.size());
     for (Index i = 0; i < count(slots_); ++i) sources_[i] = slots_[front_.unknown(side, i)];
-    const Precision precision = context_.settings.precision;
+    const Storage storage = context_.storage();
+    append_record(context_.factor, context_.pool, side, {Record::Kind::lower, storage, sources_.data(), slots_.data()},
+                  front_.inverse(other(side)), true);
     append_record(context_.factor, context_.pool, side,
-                  {Record::Kind::lower, precision, sources_.data(), slots_.data()}, front_.inverse(other(side)), true);
-    append_record(context_.factor, context_.pool, side,
-                  {Record::Kind::update, precision, slots_.data(), targets_.data()}, front_.coupling(side), false);
+                  {Record::Kind::update, storage, slots_.data(), targets_.data(), tuning::kResolution},
+                  front_.coupling(side), false);
   }
 
   /// With no neighbour left, what has no pivot is a null space.

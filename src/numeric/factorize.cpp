@@ -53,8 +53,13 @@ Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &sc
   const SerialBlas serial;
   const Kernels &kernels = choose_kernels();
   const Communicator &comm = plan.pattern->comm();
-  Context context{plan,        settings, pool, Algebra(kernels), Factor(plan.pattern->layout, kernels, matrix.sides),
-                  matrix.sides};
+  Context context{plan,
+                  settings,
+                  pool,
+                  Algebra(kernels),
+                  Factor(plan.pattern->layout, kernels, matrix.sides),
+                  matrix.sides,
+                  settings.precision == Precision::half && scale_ratio(matrix, scales) > tuning::kUnmaskedScaleRatio};
   context.levels.resize(plan.tree.root_level() + 1);
   const auto run = settings.single_work ? run_levels<float> : run_levels<double>;
   if (!run(context, matrix, scales, trace)) return {std::nullopt, std::move(context.deferred_rows), {}};

@@ -45,8 +45,8 @@ class BatchElimination {
   void select(const BatchPlan &plan, int first) {
     const Kernels &version = *context_.factor.kernels;
     shape_ = plan.shape;
-    batch_ = {&shape_->program,           nullptr, 1, {}, std::min(plan.lanes - first, version.batched->lanes),
-              context_.settings.precision};
+    batch_ = {&shape_->program,  nullptr, 1, {}, std::min(plan.lanes - first, version.batched->lanes),
+              context_.storage()};
     for (int lane = 0; lane < kMostLanes; ++lane) batch_.first_row[lane] = plan.first_row[first + live(lane)];
     slots_ = plan.boundary.data() + first * shape_->program.boundary;
     kernels_ = &version.for_patches(batch_.lanes);

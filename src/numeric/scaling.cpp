@@ -70,4 +70,19 @@ Scales equilibrate(const Matrix &matrix) {
   return bits;
 }
 
+double scale_ratio(const Matrix &matrix, const Scales &scales) {
+  const Pattern &pattern = *matrix.pattern;
+  double ratio = 1;
+  for (const Side side : matrix.sides) {
+    std::array<double, 2> most{-HUGE_VAL, 0};
+    for (Index row = 0; row < pattern.rows(); ++row) {
+      const double scale = from_scale_bits(scales[side][row]);
+      if (pattern.degree(row) > 1) most = {std::max(most[0], -scale), std::max(most[1], scale)};
+    }
+    pattern.comm().max(most.data(), count(most));
+    ratio = std::max(ratio, most[1] / -most[0]);
+  }
+  return ratio;
+}
+
 }  // namespace phif

@@ -12,4 +12,7 @@ using Scales = BySide<Array<std::uint16_t>>;
 /// of R A C is near one.
 Scales equilibrate(const Matrix &matrix);
 
+/// Collective. The largest scale of a side over its smallest, among the rows that are coupled to others.
+double scale_ratio(const Matrix &matrix, const Scales &scales);
+
 }  // namespace phif

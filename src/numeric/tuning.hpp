@@ -11,6 +11,15 @@ constexpr double kLeastFaceGrowth = 1.5;
 /// Neighbours share a product up to this many columns. That takes 13% off the products' time on a 3D mesh.
 constexpr int kUpdatePanel = 64;
 
+/// What `half` may round away in a coupling, over its largest entry: about half a 16-bit digit. That saves a fifth of
+/// the bytes at 65^3 and a third on a mesh, and costs no iteration. A correction is smaller by the tolerance.
+constexpr double kResolution = 1.4e-5;
+constexpr double correction_resolution(double tolerance) { return std::min(kResolution / tolerance, 1.0 / 64); }
+
+/// Digits are masked if the scales of the unknowns differ by more than this. Beside a penalty row, a zero that is read
+/// as 1e-5 would add 1e10 times the solution.
+constexpr double kUnmaskedScaleRatio = 1e3;
+
 /// Singular values below this drown in the round-off of W W^T, so QR must find them.
 constexpr double kGramResolution = 1e-6;
 

@@ -104,7 +104,7 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
   const List<Index> sequence = sweep_order(panels, order);
   shape.panels.reserve(sequence.size());
   shape.front_panels.resize(sequence.size());
-  Index heads = 0, bodies = 0, rows = 0;
+  Index heads = 0, bodies = 0, pairs = 0, rows = 0;
   Local next = 0;
   for (const Index p : sequence) {
     const Columns &panel = panels.list[p];
@@ -114,6 +114,7 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
     shape.front_panels[p] = {heads + bodies, size.width, size.rows};
     heads += packed_size(size.width);
     bodies += size.width * size.rows;
+    pairs += size.width * ((size.rows + 1) / 2);
     rows += round_up<Index>(size.rows, kRowsAtOnce);
     shape.flops += static_cast<double>(size.width) * (size.rows + 1) * (size.rows + size.width);
   }
@@ -137,7 +138,8 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
                    count(shape.panels),
                    rows,
                    heads,
-                   bodies};
+                   bodies,
+                   pairs};
 }
 
 class FrontCompiler {

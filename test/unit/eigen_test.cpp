@@ -17,14 +17,14 @@ std::vector<double> gram_matrix(Index n, Index stride, Index columns, double dec
 }
 
 bool solve(const Kernels &kernels, Index n, std::vector<double> &matrix, std::vector<double> &values) {
-  const Index stride = round_up(n, kBlockRows);
+  const Index stride = round_up(n, kTileSize);
   std::vector<double> work(Offset{stride} * (stride + 2), std::nan(""));
   values.resize(n);
   return kernels.eigenvectors({n, stride, matrix.data(), values.data(), work.data()});
 }
 
 void expect_eigenvectors(Index n, const std::vector<double> &matrix) {
-  const Index stride = round_up(n, kBlockRows);
+  const Index stride = round_up(n, kTileSize);
   for (const Kernels *kernels : all_kernels()) {
     std::vector<double> q = matrix, values;
     ASSERT_TRUE(solve(*kernels, n, q, values));
@@ -43,7 +43,7 @@ void expect_eigenvectors(Index n, const std::vector<double> &matrix) {
 
 TEST(Eigenvectors, OfFullGradedAndDeficientMatrices) {
   for (const Index n : {1, 2, 3, 4, 5, 7, 8, 9, 16, 17, 43}) {
-    const Index stride = round_up(n, kBlockRows);
+    const Index stride = round_up(n, kTileSize);
     expect_eigenvectors(n, gram_matrix(n, stride, n, 1));
     expect_eigenvectors(n, gram_matrix(n, stride, n, 0.1));
     expect_eigenvectors(n, gram_matrix(n, stride, 1 + n / 3, 1));

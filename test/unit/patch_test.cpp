@@ -70,7 +70,7 @@ class Patch {
 
   /// With b = A_ii x_i + A_ib x_b, the backward sweep from x_b returns x_i. The forward sweep leaves
   /// -A_bi inv(A_ii) b on the boundary, which is S x_b - A_bi x_i for the Schur complement S = -A_bi inv(A_ii) A_ib.
-  void expect_solve(int lanes, Precision precision, double error) {
+  void expect_solve(int lanes, Storage storage, double error) {
     const std::vector<double> x = random_vector(interior_ + boundary_);
     std::vector<double> in(Offset{interior_} * lanes), out(in.size()), interiors(Offset{interior_} * kernels_->lanes);
     std::vector<double> slots(Offset{boundary_} * lanes), scratch((x.size() + kRowsAtOnce) * kMostLanes, std::nan(""));
@@ -78,7 +78,7 @@ class Patch {
       for (Index j = 0; j < count(x); ++j) in[k] += at(k / interior_, k % interior_, j) * x[j];
     }
     const SweepVectors vectors{in.data(), out.data(), interiors.data(), slots.data(), 1, scratch.data()};
-    kernels_->sweep(pack(Side::lower, lanes, precision), Direction::forward, vectors);
+    kernels_->sweep(pack(Side::lower, lanes, storage), Direction::forward, vectors);
     for (Index k = 0; k < count(slots); ++k) {
       const Index i = k % boundary_, lane = k / boundary_;
       double expected = 0;
@@ -87,7 +87,7 @@ class Patch {
       ASSERT_NEAR(slots[k], expected, error);
       slots[k] = x[interior_ + i];
     }
-    kernels_->sweep(pack(sides_.opposite(Side::lower), lanes, precision), Direction::backward, vectors);
+    kernels_->sweep(pack(sides_.opposite(Side::lower), lanes, storage), Direction::backward, vectors);
     for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_], error);
   }
 
@@ -97,17 +97,18 @@ class Patch {
   }
 
  private:
-  Batch pack(Side side, int lanes, Precision precision) {
-    Batch batch{&shape_->program, nullptr, 1, {}, lanes, precision};
+  Batch pack(Side side, int lanes, Storage storage) {
+    Batch batch{&shape_->program, nullptr, 1, {}, lanes, storage};
     for (int lane = 0; lane < lanes; ++lane) batch.first_row[lane] = lane * interior_;
     std::vector<Index> slots(Offset{boundary_} * lanes);
     std::iota(slots.begin(), slots.end(), 0);
     const std::vector<std::uint16_t> scales(Offset{interior_} * kernels_->lanes, to_scale_bits(1));
-    with_stored_type(precision, [&](auto stored) {
+    with_stored_type(storage, [&](auto stored) {
       const BatchLayout<void, decltype(stored)> layout(shape_->program, lanes);
-      batch.data = stored_.pack(layout.bytes, layout.kSpareBytes, [&](std::byte *to) {
-        batch.unit = kernels_->pack(batch, {scales.data(), panels_[side].data(), slots.data(), !sides_.are_two()}, to);
-      });
+      std::byte *const to = stored_.room(layout.bytes + layout.kSpareBytes);
+      batch.unit = kernels_->pack(batch, {scales.data(), panels_[side].data(), slots.data(), !sides_.are_two()}, to);
+      batch.data = to;
+      stored_.expect_no_overrun();
     });
     return batch;
   }
@@ -143,11 +144,11 @@ TEST(Patches, SolveTheirMatrices) {
       Patch patch(interior, interior * 7 % 19, Sides(lu));
       for_patch_kernels([&](const PatchKernels &kernels) {
         ASSERT_EQ(patch.factor(kernels, kRule).failed, -1);
-        for (const Precision precision : {Precision::full, Precision::single, Precision::half}) {
-          SCOPED_TRACE(testing::Message()
-                       << "interior " << interior << ", LU " << lu << ", precision " << static_cast<int>(precision));
+        for (const Storage storage : kStorages) {
+          SCOPED_TRACE(testing::Message() << "interior " << interior << ", LU " << lu << ", precision "
+                                          << static_cast<int>(storage.precision));
           for (const int lanes : {kernels.lanes, 1 + interior % kernels.lanes})
-            patch.expect_solve(lanes, precision, 20 * rounding(precision));
+            patch.expect_solve(lanes, storage, 20 * rounding(storage.precision));
         }
       });
     }
@@ -159,7 +160,7 @@ TEST(Patches, ShortIntegersHoldTheLargeEntriesOfLu) {
   patch.at(0, 2, 0) = 30;
   for_patch_kernels([&](const PatchKernels &kernels) {
     patch.factor(kernels, kRule);
-    patch.expect_solve(1, Precision::half, 30 * rounding(Precision::half));
+    patch.expect_solve(1, {Precision::half}, 30 * rounding(Precision::half));
   });
 }
 

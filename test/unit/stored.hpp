@@ -4,20 +4,20 @@
 #include "kernels/layout.hpp"
 #include "matrices.hpp"
 
+constexpr std::array<Storage, 4> kStorages{
+    {{Precision::full}, {Precision::single}, {Precision::half}, {Precision::half, true}}};
+
 class Stored {
  public:
-  /// Calls pack(memory), which must write no further than the spare bytes. Valid until the next call.
-  template <class Pack>
-  const std::byte *pack(Offset bytes, Offset spare, Pack pack) {
-    constexpr Offset kGuard = 64;
-    constexpr std::byte kNan{0xff};
-    memory_.assign(bytes + spare + kGuard, kNan);
-    pack(memory_.data());
-    EXPECT_EQ(std::count(memory_.end() - kGuard, memory_.end(), kNan), kGuard);
-    std::fill_n(memory_.begin() + bytes, spare, std::byte{0});
+  /// Valid until the next call.
+  std::byte *room(Offset bytes) {
+    memory_.assign(bytes + kGuard, kNan);
     return memory_.data();
   }
+  void expect_no_overrun() const { EXPECT_EQ(std::count(memory_.end() - kGuard, memory_.end(), kNan), kGuard); }
 
  private:
+  static constexpr Offset kGuard = 64;
+  static constexpr std::byte kNan{0xff};
   std::vector<std::byte> memory_;
 };
