@@ -13,7 +13,7 @@ void in_order(Direction direction, Index first, Index end, Visit visit) {
   for (Index k = first; k < end; ++k) visit(direction == Direction::forward ? k : first + end - 1 - k);
 }
 
-Index step_for(Index vectors) { return vectors == 1 ? 1 : round_up(vectors, kVectorsAtOnce); }
+Index step_for(Index vectors) { return vectors < Sweeper::kLeastVectors ? 1 : round_up(vectors, kVectorsAtOnce); }
 
 }  // namespace
 
@@ -49,7 +49,7 @@ void Sweeper::reserve(Index vectors) {
     for (const Record &record : factor_.records[side]) scratch = std::max(scratch, record.scratch(step));
   }
   scratch_.assign(scratch, 0.0);
-  interiors_.assign(interior_starts_.back() * vectors, 0.0);
+  interiors_.assign(interior_starts_.back() * step, 0.0);
   slots_.resize(std::max(count(factor_.slot_rows), 1) * step);
   turn_.reserve(vectors);
   for (Factor::Overlap &overlap : factor_.overlaps) overlap.transfer.reserve(vectors);
@@ -58,6 +58,10 @@ void Sweeper::reserve(Index vectors) {
 
 void Sweeper::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
   PHIF_ASSERT(in.rows == factor_.layout.rows() && out.rows == in.rows && out.cols == in.cols);
+  if (in.cols > 1 && in.cols < kLeastVectors) {
+    for (Index v = 0; v < in.cols; ++v) solve(in.col_range(v, 1), out.col_range(v, 1), first);
+    return;
+  }
   const QuietArithmetic quiet;
   start(in.cols);
   forward(factor_.sides.stored(first), in);
@@ -102,22 +106,14 @@ void Sweeper::run_leaves(Side side, Direction direction, MatrixView<const double
   });
 }
 
-/// The first vector brings the batch into the cache for the others.
 void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out) {
   const List<Batch> &batches = factor_.batches[side];
   const Batch &next = batches[std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0, count(batches) - 1)];
-  const Offset waiting = interior_starts_[b + 1] - interior_starts_[b];
-  for (Index v = 0; v < vectors_; ++v) {
-    const SweepVectors vectors{in.data + v * in.stride,
-                               out.data + v * out.stride,
-                               &interiors_[interior_starts_[b] * vectors_ + waiting * v],
-                               &slots_[v],
-                               step_,
-                               scratch_.data(),
-                               v + 1 < vectors_ ? &batches[b] : &next,
-                               in.data + (v + 1) % vectors_ * in.stride};
-    kernels_for(batches[b]).sweep(batches[b], direction, vectors);
-  }
+  const SweepVectors vectors{in.data,       out.data, &interiors_[interior_starts_[b] * step_],
+                             slots_.data(), step_,    scratch_.data(),
+                             &next,         vectors_, in.stride,
+                             out.stride};
+  (vectors_ == 1 ? kernels_for(batches[b]).sweep : factor_.kernels->sweep_many)(batches[b], direction, vectors);
 }
 
 void Sweeper::run_records(Side side, Direction direction) {

@@ -10,7 +10,8 @@ namespace phif {
 /// Every operation is collective. Vectors are by local row, and an output may be its own input.
 class Sweeper {
  public:
-  /// More vectors than this at once would push each other out of the cache.
+  /// Fewer vectors than this are faster one by one, and more would push each other out of the cache.
+  static constexpr Index kLeastVectors = 4;
   static constexpr Index kMostVectors = 16;
 
   /// Not collective.
@@ -71,7 +72,7 @@ class Sweeper {
   Index reserved_ = 0;
   Index vectors_ = 1;        // of the sweep that is under way
   Offset step_ = 1;          // from slot to slot
-  Array<double> interiors_;  // by batch, then by vector
+  Array<double> interiors_;  // by batch
   Array<double> slots_;      // with the vectors innermost
   Array<double> scratch_;
 };

@@ -79,7 +79,7 @@ class BatchSweep {
     const std::byte *slots = batch_.data + layout_.slots;
     for (int l = 0; l < batch_.lanes; ++l, slots += program_.boundary * sizeof(Index)) {
       for (Index i = 0; i < program_.boundary; ++i) {
-        visit(vectors_.slots[read<V, Index>(slots, i) * vectors_.step], unknown(program_.interior + i)[l]);
+        visit(vectors_.slots[read<V, Index>(slots, i)], unknown(program_.interior + i)[l]);
       }
     }
   }
@@ -117,7 +117,7 @@ class BatchSweep {
       y[i] = sum * head(at.data, i, i);
       y[i].store(waiting(at.column + i));
       prefetch_ahead<V, Direction::forward>(waiting(at.column + i));
-      if (vectors_.next != nullptr) prefetch_row(vectors_.next_in, *vectors_.next, at.column + i);
+      if (vectors_.next != nullptr) prefetch_row(vectors_.in, *vectors_.next, at.column + i);
     }
     if constexpr (Layout::kScaled) {
       for (V &value : y) value = value * unit_;

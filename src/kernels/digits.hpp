@@ -22,6 +22,7 @@ template <int Bytes, bool Masked>
 struct Digit {
   static constexpr bool kMasked = Masked;
   static constexpr int kBitsBelow = 32 - 8 * Bytes;
+  static constexpr std::int32_t kMask = Masked ? -(1 << kBitsBelow) : -1;
 
   std::array<std::byte, Bytes> bytes;
 };
@@ -37,10 +38,20 @@ constexpr int kPerWord = kIsDigit<Stored> ? kWordBytes / sizeof(Stored) : 1;
 template <class V, class Stored>
 inline V read_words(const std::byte *words, int k) {
   if constexpr (kIsDigit<Stored>) {
-    const std::int32_t mask = Stored::kMasked ? -(1 << Stored::kBitsBelow) : -1;
-    return V::from_words(words + (k + 1) * Offset{sizeof(Stored)} - kWordBytes, mask);
+    return V::from_words(words + (k + 1) * Offset{sizeof(Stored)} - kWordBytes, Stored::kMask);
   } else {
     return V::template widen<Stored>(words);
+  }
+}
+
+/// The same of one word.
+template <class V, class Stored>
+inline double read_word(const std::byte *word, Offset k) {
+  if constexpr (kIsDigit<Stored>) {
+    const auto bits = read<V, std::uint32_t>(word + (k + 1) * Offset{sizeof(Stored)} - kWordBytes);
+    return static_cast<std::int32_t>(kIsBigEndian ? __builtin_bswap32(bits) : bits) & Stored::kMask;
+  } else {
+    return read<V, Stored>(word);
   }
 }
 

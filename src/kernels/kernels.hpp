@@ -72,16 +72,18 @@ struct BatchSource {
 /// Several vectors take room for a multiple of this many.
 constexpr int kVectorsAtOnce = 8;
 
-/// What a sweep works on. A record acts on all `step` vectors, and a batch on the first.
+/// What a sweep works on.
 struct SweepVectors {
   const double *in;             // by matrix row, read by the forward sweep
   double *out;                  // by matrix row, written by the backward sweep
-  double *interiors;            // of this batch between the sweeps: PatchKernels::lanes for each row of a patch
+  double *interiors;            // of this batch between the sweeps: PatchKernels::lanes * step for each row of a patch
   double *slots;                // all other unknowns, with the vectors innermost
   Offset step;                  // from slot to slot: one, or a multiple of kVectorsAtOnce
   double *scratch;              // kMostLanes for each unknown of a patch, spare ones too, or Record::scratch()
-  const Batch *next = nullptr;  // the next call's batch and input, which are worth prefetching
-  const double *next_in = nullptr;
+  const Batch *next = nullptr;  // the next call's, which is worth prefetching
+  Index count = 1;
+  Offset in_stride = 0;  // from vector to vector
+  Offset out_stride = 0;
 };
 
 /// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.
@@ -118,6 +120,7 @@ struct PatchKernels {
   PivotReport (*factor)(const FrontProgram &, const PatchArrays &, PivotRule);
   /// Returns Batch::unit.
   double (*pack)(const Batch &, const BatchSource &, std::byte *to);
+  /// One vector.
   void (*sweep)(const Batch &, Direction, const SweepVectors &);
   const PatchKernels *narrower;  // null if `lanes` is one
 };
@@ -144,6 +147,8 @@ struct Kernels {
 
   const PatchKernels *batched;  // the widest
 
+  /// Several vectors, and any number of patches.
+  void (*sweep_many)(const Batch &, Direction, const SweepVectors &);
   void (*sweep_record)(const Record &, Direction, const SweepVectors &);
 
   const PatchKernels &for_patches(int lanes) const {

@@ -29,7 +29,7 @@ class LoneSweep {
     PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
     for (Index p = 0; p < program_.n_panels; ++p) {
       const PatchPanel panel = program_.panels[p];
-      if (vectors_.next != nullptr) prefetch_rows(vectors_.next_in, *vectors_.next, p);
+      if (vectors_.next != nullptr) prefetch_rows(vectors_.in, *vectors_.next, p);
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
     }
     prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
@@ -57,7 +57,7 @@ class LoneSweep {
   using Head = typename Layout::Head;
 
   double *sums(Offset local) const { return x_ + local * V::kWidth; }
-  double &slot(Index i) const { return vectors_.slots[read<V, Index>(batch_.data + layout_.slots, i) * vectors_.step]; }
+  double &slot(Index i) const { return vectors_.slots[read<V, Index>(batch_.data + layout_.slots, i)]; }
   double scale(Index row) const { return One::from_top_bits(batch_.data + row * layout_.scale_bytes)[0]; }
   double head(const std::byte *block, int i, int j) const { return read<V, Head>(block + layout_.in_head(i, j)); }
   template <int W>

@@ -143,8 +143,7 @@ class RecordReader<V, Digit<2, Masked>, D> : public SlotReader<V, D, SparingLayo
       const auto label = read<V, Label>(pass(label_, sizeof(Label)));
       const std::byte *const words = pass(tile_, bytes);
       prefetch<V, D>(words, bytes);
-      const std::uint64_t unit = std::uint64_t{label.unit_bits} << 48;
-      visit(label.number * kTileSize, Tile<Stored>{words, V::all(read<V, double>(&unit))});
+      visit(label.number * kTileSize, Tile<Stored>{words, V::all(with_top_bits<V>(label.unit_bits))});
     }
   }
 

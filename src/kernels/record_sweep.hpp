@@ -93,21 +93,25 @@ class RecordProduct {
 
   void forward() const {
     RecordReader<V, Stored, Direction::forward> reader(record_);
+    clear(by_column_ + record_.cols * step_, kAtOnce);
     for_sources(reader, [&](double *source, double *own) {
       (is_update_ ? -M::load(source) : M::load(source)).store(own);
       if (!is_update_) M::zero().store(source);
     });
     for_decoded(reader, [&](const double *tile, double *const *rows, double *const *columns, int width) {
-      for (int i = 0; i < kTileSize; i += kAtOnce) add_product<1, kTileSize>(tile + i, columns, width, rows + i);
+      for (int i = 0; i < kTileSize; i += kAtOnce) {
+        width > kAtOnce ? add_product<1, kTileSize, kTileSize>(tile + i, columns, rows + i)
+                        : add_product<1, kTileSize, kAtOnce>(tile + i, columns, rows + i);
+      }
     });
   }
 
   void backward() const {
     RecordReader<V, Stored, Direction::backward> reader(record_);
-    for (Offset k = 0; k < (record_.cols + kAtOnce) * step_; k += M::kWidth) M::zero().store(spare_ + k);
+    clear(spare_, record_.cols + kAtOnce);
     for_decoded(reader, [&](const double *tile, double *const *rows, double *const *columns, int width) {
       for (int c = 0; c < width; c += kAtOnce)
-        add_product<kTileSize, 1>(tile + c * kTileSize, rows, kTileSize, columns + c);
+        add_product<kTileSize, 1, kTileSize>(tile + c * kTileSize, rows, columns + c);
     });
     for_sources(reader, [&](double *source, const double *own) {
       (is_update_ ? M::load(source) - M::load(own) : M::load(own)).store(source);
@@ -116,6 +120,10 @@ class RecordProduct {
 
  private:
   static constexpr int kAtOnce = 4;
+
+  void clear(double *first, Offset rows) const {
+    for (Offset k = 0; k < rows * step_; k += M::kWidth) M::zero().store(first + k);
+  }
 
   template <class Reader, class Visit>
   void for_sources(const Reader &reader, Visit visit) const {
@@ -131,6 +139,9 @@ class RecordProduct {
     alignas(64) double decoded[kTileSize * kTileSize] = {};
     double *rows[kTileSize];
     double *columns[kTileSize];
+    reader.for_targets([&](Index /*row*/, Offset slot) {
+      for (Offset v = 0; v < step_; v += kVectorsAtOnce) prefetch_line<V, 2>(slots_ + slot * step_ + v);
+    });
     reader.for_panels([&](Index column, int width) {
       for (int c = 0; c < kTileSize; ++c) columns[c] = by_column_ + (column + c) * step_;
       reader.for_tiles(column, width, [&](Index row, auto tile) {
@@ -145,14 +156,15 @@ class RecordProduct {
     });
   }
 
-  /// out[k] += entries[k * Across + j * Along] in[j], for kAtOnce values of k and n of j.
-  template <int Across, int Along>
-  void add_product(const double *entries, double *const *in, int n, double *const *out) const {
+  /// out[k] += entries[k * Across + j * Along] in[j], for kAtOnce values of k and N of j.
+  template <int Across, int Along, int N>
+  void add_product(const double *entries, double *const *in, double *const *out) const {
     for (Offset v = 0; v < step_; v += M::kWidth) {
+      __asm__ volatile("" : "+r"(entries));  // or GCC hoists the broadcasts, and spills them all
       M sums[kAtOnce];
       for (int k = 0; k < kAtOnce; ++k) sums[k] = M::load(out[k] + v);
-#pragma GCC unroll 1
-      for (Offset j = 0; j < n; ++j) {
+#pragma GCC unroll 8
+      for (Offset j = 0; j < N; ++j) {
         const M x = M::load(in[j] + v);
         for (int k = 0; k < kAtOnce; ++k) sums[k] = sums[k].plus(M::all(entries[k * Across + j * Along]), x);
       }

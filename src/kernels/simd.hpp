@@ -10,6 +10,8 @@
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
 
+constexpr bool kIsBigEndian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+
 /// Entry `i` of an array of T that need not be aligned.
 template <class V, class T>
 inline T read(const void *array, Offset i = 0) {
@@ -21,6 +23,13 @@ inline T read(const void *array, Offset i = 0) {
 template <class V, class T>
 inline void write(void *to, T value) {
   __builtin_memcpy(to, &value, sizeof(T));
+}
+
+/// See base/scale.hpp.
+template <class V>
+inline double with_top_bits(std::uint16_t top) {
+  const std::uint64_t bits = std::uint64_t{top} << 48;
+  return read<V, double>(&bits);
 }
 
 template <class T, int N>
@@ -74,7 +83,7 @@ struct Registers {
   /// Little-endian.
   static Vector from_words(const std::byte *from, std::int32_t mask) {
     auto words = read<Self, Of<std::int32_t>>(from);
-    for (int k = 0; k < N && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__; ++k) words[k] = __builtin_bswap32(words[k]);
+    for (int k = 0; k < N && kIsBigEndian; ++k) words[k] = __builtin_bswap32(words[k]);
     return Self::from_integers(words & mask);
   }
   static Vector from_top_bits(const std::byte *from) {
@@ -110,10 +119,7 @@ struct OneDouble {
   static double max(double a, double b) { return a > b ? a : b; }
   static double root(double x) { return __builtin_sqrt(x); }
   static bool all_above(double a, double b) { return a > b; }
-  static double from_top_bits(const std::byte *from) {
-    const std::uint64_t bits = std::uint64_t{read<R, std::uint16_t>(from)} << 48;
-    return read<R, double>(&bits);
-  }
+  static double from_top_bits(const std::byte *from) { return with_top_bits<R>(read<R, std::uint16_t>(from)); }
   static void to_floats(std::byte *to, double x) { write<R>(to, static_cast<float>(x)); }
   static void to_integers(std::byte *to, double x) { write<R>(to, static_cast<std::int32_t>(x)); }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/batch_packer.hpp"
+#include "kernels/batch_product.hpp"
 #include "kernels/batch_sweep.hpp"
 #include "kernels/eigen.hpp"
 #include "kernels/lone_sweep.hpp"
@@ -16,6 +17,13 @@ __attribute__((flatten, noinline)) void run_batch(const Batch &batch, Direction 
                                                   const SweepVectors &vectors) {
   const Sweep sweep(batch, vectors);
   direction == Direction::forward ? sweep.forward() : sweep.backward();
+}
+
+template <class R>
+void sweep_many(const Batch &batch, Direction direction, const SweepVectors &vectors) {
+  using M = Lanes<R, (R::kWidth < kVectorsAtOnce ? 2 : 1)>;
+  with_stored_type(batch.storage,
+                   [&](auto stored) { run_batch<BatchProduct<M, decltype(stored)>>(batch, direction, vectors); });
 }
 
 template <class R>
@@ -49,6 +57,7 @@ constexpr Kernels make_version(const char *name, const PatchKernels &batched) {
                   Doubles::kWidth < 8 ? kBlasSize : kBlasSizeWide,
                   find_eigenvectors<Lanes<Doubles>>,
                   &batched,
+                  sweep_many<Doubles>,
                   sweep_record<Doubles>};
   if constexpr (!std::is_void_v<Floats>) {
     version.multiply_single = multiply_small<Floats>;

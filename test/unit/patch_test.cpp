@@ -70,25 +70,35 @@ class Patch {
 
   /// With b = A_ii x_i + A_ib x_b, the backward sweep from x_b returns x_i. The forward sweep leaves
   /// -A_bi inv(A_ii) b on the boundary, which is S x_b - A_bi x_i for the Schur complement S = -A_bi inv(A_ii) A_ib.
-  void expect_solve(int lanes, Storage storage, double error) {
+  /// Vector v has x times `weight(v)`.
+  void expect_solve(int lanes, Storage storage, double error, const Kernels *version = nullptr, Index n_vectors = 1) {
+    const auto sweep = n_vectors == 1 ? kernels_->sweep : version->sweep_many;
+    const auto weight = [](Index v) { return std::cos(v); };
+    const Index rows = interior_ * lanes, step = n_vectors == 1 ? 1 : round_up(n_vectors, kVectorsAtOnce);
     const std::vector<double> x = random_vector(interior_ + boundary_);
-    std::vector<double> in(Offset{interior_} * lanes), out(in.size()), interiors(Offset{interior_} * kernels_->lanes);
-    std::vector<double> slots(Offset{boundary_} * lanes), scratch((x.size() + kRowsAtOnce) * kMostLanes, std::nan(""));
+    std::vector<double> in(Offset{rows} * n_vectors), out(in.size()),
+        interiors(Offset{interior_} * kernels_->lanes * step);
+    std::vector<double> slots(Offset{boundary_} * lanes * step),
+        scratch((x.size() + kRowsAtOnce) * kMostLanes, std::nan(""));
     for (Index k = 0; k < count(in); ++k) {
-      for (Index j = 0; j < count(x); ++j) in[k] += at(k / interior_, k % interior_, j) * x[j];
+      for (Index j = 0; j < count(x); ++j)
+        in[k] += at(k % rows / interior_, k % interior_, j) * x[j] * weight(k / rows);
     }
-    const SweepVectors vectors{in.data(), out.data(), interiors.data(), slots.data(), 1, scratch.data()};
-    kernels_->sweep(pack(Side::lower, lanes, storage), Direction::forward, vectors);
-    for (Index k = 0; k < count(slots); ++k) {
+    const SweepVectors vectors{in.data(),      out.data(), interiors.data(), slots.data(), step,
+                               scratch.data(), nullptr,    n_vectors,        rows,         rows};
+    sweep(pack(Side::lower, lanes, storage), Direction::forward, vectors);
+    for (Index k = 0; k < boundary_ * lanes; ++k) {
       const Index i = k % boundary_, lane = k / boundary_;
       double expected = 0;
       for (Index j = 0; j < interior_; ++j) expected -= at(lane, interior_ + i, j) * x[j];
       for (Index j = 0; j < boundary_; ++j) expected += schur(lane, i, j) * x[interior_ + j];
-      ASSERT_NEAR(slots[k], expected, error);
-      slots[k] = x[interior_ + i];
+      for (Index v = 0; v < n_vectors; ++v) {
+        ASSERT_NEAR(slots[k * step + v], expected * weight(v), error);
+        slots[k * step + v] = x[interior_ + i] * weight(v);
+      }
     }
-    kernels_->sweep(pack(sides_.opposite(Side::lower), lanes, storage), Direction::backward, vectors);
-    for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_], error);
+    sweep(pack(sides_.opposite(Side::lower), lanes, storage), Direction::backward, vectors);
+    for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_] * weight(k / rows), error);
   }
 
   double schur(int lane, Index i, Index j) {
@@ -151,6 +161,22 @@ TEST(Patches, SolveTheirMatrices) {
             patch.expect_solve(lanes, storage, 20 * rounding(storage.precision));
         }
       });
+    }
+  }
+}
+
+TEST(Patches, SolveForManyVectors) {
+  for (const Index interior : {1, 7, 70}) {
+    Patch patch(interior, interior * 7 % 19, Sides(interior == 7));
+    for (const Kernels *version : all_kernels()) {
+      for (const int lanes : {1, 3, version->batched->lanes}) {
+        ASSERT_EQ(patch.factor(version->for_patches(lanes), kRule).failed, -1);
+        for (const Storage storage : kStorages) {
+          SCOPED_TRACE(testing::Message() << version->name << ", interior " << interior << ", " << lanes << " lanes");
+          for (const Index vectors : {5, 11, 16})
+            patch.expect_solve(lanes, storage, 20 * rounding(storage.precision), version, vectors);
+        }
+      }
     }
   }
 }
