@@ -1,6 +1,9 @@
 #include "sparse/mirror.hpp"
 
+#include <cmath>
+
 #include "base/assert.hpp"
+#include "sparse/tuning.hpp"
 
 namespace phif {
 namespace {
@@ -120,10 +123,11 @@ Pattern with_mirror_images(Pattern pattern, List<Entry> &others) {
 bool is_symmetric(const Matrix &matrix) {
   const Pattern &pattern = *matrix.pattern;
   const double *values = matrix.values.data();
+  const auto are_alike = [](double a, double b) { return std::abs(a - b) <= tuning::kLastBits * std::abs(a); };
   const List<Visitor> visitors = exchange_off_rank(pattern, values);
   const bool symmetric =
-      for_local_pairs(pattern, [&](Offset entry, Offset image) { return values[entry] == values[image]; }) &&
-      for_visitors(pattern, visitors, [&](Offset entry, double value) { return values[entry] == value; });
+      for_local_pairs(pattern, [&](Offset entry, Offset image) { return are_alike(values[entry], values[image]); }) &&
+      for_visitors(pattern, visitors, [&](Offset entry, double value) { return are_alike(values[entry], value); });
   return !pattern.comm().any(!symmetric);
 }
 

@@ -9,7 +9,7 @@ namespace phif {
 /// of `others` are renumbered too.
 Pattern with_mirror_images(Pattern pattern, List<Entry> &others);
 
-/// Collective, like the next. The pattern is symmetric. This one compares to the last bit.
+/// Collective, like the next. The pattern is symmetric. This one compares all but the last few bits.
 bool is_symmetric(const Matrix &matrix);
 
 /// a_ji in the place of a_ij.
