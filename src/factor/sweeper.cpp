@@ -3,6 +3,7 @@
 #include "base/assert.hpp"
 #include "base/scale.hpp"
 #include "kernels/environment.hpp"
+#include "kernels/tuning.hpp"
 
 namespace phif {
 namespace {
@@ -70,6 +71,9 @@ void Sweeper::solve(MatrixView<const double> in, MatrixView<double> out, Side fi
   backward(factor_.sides.opposite(first), out);
 }
 
+/// Ranks are taken to share a cache.
+bool Sweeper::is_large() const { return factor_.bytes * factor_.layout.comm().size() >= kCachedBytes; }
+
 void Sweeper::start(Index vectors) {
   PHIF_ASSERT(vectors >= 1 && vectors <= reserved_);
   vectors_ = vectors;
@@ -109,15 +113,16 @@ void Sweeper::run_leaves(Side side, Direction direction, MatrixView<const double
 void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out) {
   const List<Batch> &batches = factor_.batches[side];
   const Batch &next = batches[std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0, count(batches) - 1)];
-  const SweepVectors vectors{in.data,       out.data, &interiors_[interior_starts_[b] * step_],
-                             slots_.data(), step_,    scratch_.data(),
-                             &next,         vectors_, in.stride,
-                             out.stride};
+  const SweepVectors vectors{in.data,       out.data,  &interiors_[interior_starts_[b] * step_],
+                             slots_.data(), step_,     scratch_.data(),
+                             &next,         vectors_,  in.stride,
+                             out.stride,    is_large()};
   (vectors_ == 1 ? kernels_for(batches[b]).sweep : factor_.kernels->sweep_many)(batches[b], direction, vectors);
 }
 
 void Sweeper::run_records(Side side, Direction direction) {
-  const SweepVectors vectors{nullptr, nullptr, nullptr, slots_.data(), step_, scratch_.data()};
+  SweepVectors vectors{nullptr, nullptr, nullptr, slots_.data(), step_, scratch_.data()};
+  vectors.is_large = is_large();
   in_order(direction, 0, count(stages_), [&](Index s) {
     const Stage stage = stages_[s];
     const auto run = [&] {

@@ -46,6 +46,7 @@ class Sweeper {
     Index overlap;  // or -1
   };
 
+  bool is_large() const;
   /// Clears the slots, and lays them out for this many vectors.
   void start(Index vectors);
   void forward(Side side, MatrixView<const double> in);

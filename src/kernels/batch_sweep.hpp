@@ -20,7 +20,7 @@ class BatchSweep {
         unit_(V::all(batch.unit)) {}
 
   void forward() const {
-    prefetch<V, Direction::forward>(batch_.data, layout_.panels);
+    prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_large);
     prefetch_program<V>(batch_, vectors_);
     gather_rows();
     for (Index i = 0; i < program_.boundary; ++i) V::zero().store(unknown(program_.interior + i));
@@ -29,12 +29,12 @@ class BatchSweep {
       const PatchPanel panel = program_.panels[p];
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
     for_boundary([](double &slot, double &own) { slot += own; });
   }
 
   void backward() const {
-    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
     prefetch_program<V>(batch_, vectors_);
     for_boundary([](double &slot, double &own) { own = slot; });
     for (Index i = 0; i < kRowsAtOnce; ++i) V::zero().store(unknown(program_.interior + program_.boundary + i));
@@ -43,7 +43,7 @@ class BatchSweep {
       const PatchPanel panel = program_.panels[p];
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::backward>(batch_.data, layout_.panels);
+    prefetch<V, Direction::backward>(batch_.data, layout_.panels, vectors_.is_large);
     scatter_rows();
   }
 
@@ -62,13 +62,13 @@ class BatchSweep {
     return read_words<V, Stored>(words + j * layout_.word_bytes, k);
   }
   template <Direction D, class T, int Numbers>
-  static void prefetch_numbers(const std::byte *now) {
-    prefetch<V, D>(now, Offset{Numbers} * V::kWidth * sizeof(T));
+  void prefetch_numbers(const std::byte *now) const {
+    prefetch<V, D>(now, Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_large);
   }
 
   /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.
   void prefetch_row(const double *vector, const Batch &batch, Offset i) const {
-    if (i >= batch.program->interior) return;
+    if (!vectors_.is_large || i >= batch.program->interior) return;
     const double *const row = vector + batch.program->offsets[i];
     prefetch_line<V, 2>(row + batch.first_row[i % V::kWidth]);
     if constexpr (V::kWidth > 4) prefetch_line<V, 2>(row + batch.first_row[(i + 4) % V::kWidth]);

@@ -84,6 +84,7 @@ struct SweepVectors {
   Index count = 1;
   Offset in_stride = 0;  // from vector to vector
   Offset out_stride = 0;
+  bool is_large = true;  // the factor comes from memory, and repays more work on prefetching
 };
 
 /// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.

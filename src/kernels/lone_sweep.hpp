@@ -20,7 +20,7 @@ class LoneSweep {
       : batch_(batch), program_(*batch.program), layout_(program_, 1), vectors_(vectors), x_(vectors.scratch) {}
 
   void forward() const {
-    prefetch<V, Direction::forward>(batch_.data, layout_.panels);
+    prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_large);
     const double *const in = vectors_.in + batch_.first_row[0];
     for (Index i = 0; i < program_.interior; ++i)
       V::of(in[program_.offsets[i]] * scale(i), 0, 0, 0).store(sums(program_.positions[i]));
@@ -32,12 +32,12 @@ class LoneSweep {
       if (vectors_.next != nullptr) prefetch_rows(vectors_.in, *vectors_.next, p);
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
     for (Index i = 0; i < program_.boundary; ++i) slot(i) += V::load(sums(program_.interior + i)).sum();
   }
 
   void backward() const {
-    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots);
+    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
     for (Index i = 0; i < program_.boundary; ++i) x_[program_.interior + i] = slot(i);
     for (Index i = 0; i < kRowsAtOnce; ++i) x_[program_.interior + program_.boundary + i] = 0;
     prefetch_program<V>(batch_, vectors_);
@@ -47,7 +47,7 @@ class LoneSweep {
       prefetch_rows(vectors_.out, batch_, p);
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::backward>(batch_.data, layout_.panels);
+    prefetch<V, Direction::backward>(batch_.data, layout_.panels, vectors_.is_large);
     double *const out = vectors_.out + batch_.first_row[0];
     for (Index i = 0; i < program_.interior; ++i) out[program_.offsets[i]] = x_[program_.positions[i]] * scale(i);
   }
@@ -75,7 +75,7 @@ class LoneSweep {
 
   template <int W>
   void forward_panel(Index rows, PanelCursor &at) const {
-    prefetch<V, Direction::forward>(at.data, layout_.in_head(W, 0));
+    prefetch<V, Direction::forward>(at.data, layout_.in_head(W, 0), vectors_.is_large);
     double y[V::kWidth] = {};
     for (int i = 0; i < W; ++i) {
       double sum = V::load(sums(at.column + i)).sum();
@@ -88,7 +88,7 @@ class LoneSweep {
     Offset r = 0;
     for (; r < rows; r += kRowsAtOnce) {
       const std::byte *const words = body + layout_.in_body(W, r);
-      prefetch<V, Direction::forward>(words, layout_.in_body(W, kRowsAtOnce));
+      prefetch<V, Direction::forward>(words, layout_.in_body(W, kRowsAtOnce), vectors_.is_large);
       for (int k = 0; k < kRowsAtOnce; ++k) {
         double *const to = sums(at.rows[r + k]);
         V::load(to).minus(row<W>(words, k), factors).store(to);
@@ -105,12 +105,12 @@ class LoneSweep {
     for (V &part : parts) part = V::zero();
     for (Offset r = Layout::listed_rows(rows); (r -= kRowsAtOnce) >= 0;) {
       const std::byte *const words = body + layout_.in_body(W, r);
-      prefetch<V, Direction::backward>(words, layout_.in_body(W, kRowsAtOnce));
+      prefetch<V, Direction::backward>(words, layout_.in_body(W, kRowsAtOnce), vectors_.is_large);
       for (int k = kRowsAtOnce; k-- > 0;) {
         parts[k] = parts[k].plus(row<W>(words, k), V::all(x_[at.rows[r + k]]));
       }
     }
-    prefetch<V, Direction::backward>(at.data, layout_.in_head(W, 0));
+    prefetch<V, Direction::backward>(at.data, layout_.in_head(W, 0), vectors_.is_large);
     const V below = (parts[0] + parts[1]) + (parts[2] + parts[3]);
     double x[W];
     for (int j = W; j-- > 0;) {

@@ -22,17 +22,22 @@ inline void prefetch_ahead(const void *now) {
 }
 
 /// For a sweep that reads these bytes of the factor. The factor is one stream, up or down, but memory delivers several
-/// faster. So the lines of one window ask for those of the next in another order: from each of its stripes in turn.
+/// faster. So with `striped`, the lines of one window ask for those of the next in another order: from each of its
+/// stripes in turn.
 template <class V, Direction D>
-inline void prefetch(const std::byte *now, Offset bytes) {
+inline void prefetch(const std::byte *now, Offset bytes, bool striped) {
   constexpr std::uintptr_t kWindow = kStripes * kStripeBytes;
   constexpr std::uintptr_t kLines = kWindow - kLineBytes;  // the bits that number a window's lines
-  for (Offset line = 0; line < bytes; line += kLineBytes) {
-    const std::byte *const at = D == Direction::forward ? now + line : now + bytes - line;
+  const auto for_lines = [&](auto ask) {
+    for (Offset line = 0; line < bytes; line += kLineBytes)
+      ask(D == Direction::forward ? now + line : now + bytes - line);
+  };
+  if (!striped) return for_lines([](const std::byte *at) { prefetch_ahead<V, D>(at); });
+  for_lines([](const std::byte *at) {
     const std::uintptr_t place = reinterpret_cast<std::uintptr_t>(at) & kLines;
     const std::uintptr_t rotated = place * (kWindow / kLineBytes + 1) / kStripes & kLines;
     prefetch_line<V, 2>(at - place + rotated + (D == Direction::forward ? Offset{kWindow} : -Offset{kWindow}));
-  }
+  });
 }
 
 /// The tables of the next batch, unless they are this one's.

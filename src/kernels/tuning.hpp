@@ -10,7 +10,10 @@ namespace phif {
 constexpr Offset kStripes = 4;
 constexpr Offset kStripeBytes = 16 << 10;
 
-/// How far ahead it asks for the work vectors, which come from memory.
+/// A smaller factor stays in the cache. Stripes cost a fifth at 12 MB, and gain an eighth at 28 MB.
+constexpr Offset kCachedBytes = 20 << 20;
+
+/// How far ahead a sweep asks for such a factor, and for its work vectors.
 constexpr Offset kAheadBytes = 8192;
 
 /// A tile is left out if it is below a record's resolution, and gets 8 bits if it is within this many times that. At

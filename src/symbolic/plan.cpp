@@ -10,9 +10,18 @@
 namespace phif {
 namespace {
 
-/// `leaf_size` is a width in grid points.
-double leaf_unknowns(const std::optional<GridBlock> &block, int dim, std::optional<int> leaf_size) {
-  if (!leaf_size) return block ? kGridLeaf : kGraphLeaf;
+/// Collective.
+double graph_leaf_unknowns(const Pattern &pattern) {
+  const double entries = std::max(1.0, pattern.comm().sum(static_cast<double>(pattern.columns.size())));
+  return std::clamp(kGraphLeafEntries * static_cast<double>(pattern.layout.total()) / entries, kLeastGraphLeaf,
+                    kMostGraphLeaf);
+}
+
+/// Collective. `leaf_size` is a width in grid points.
+double leaf_unknowns(const Pattern &pattern, const std::optional<GridBlock> &block, int dim,
+                     std::optional<int> leaf_size) {
+  const double of_graph = graph_leaf_unknowns(pattern);
+  if (!leaf_size) return block ? kGridLeaf : of_graph;
   return std::min(std::pow(*leaf_size, dim) * (block ? block->dof : 1), kLargestPatch / 2.0);
 }
 
@@ -60,7 +69,11 @@ Plan make_plan(std::shared_ptr<const Pattern> shared_pattern, const Geometry &ge
   List<char> is_hub = find_hubs(pattern);
   const std::optional<GridBlock> block =
       geometry.is_grid() ? given_block(geometry, comm.rank()) : recognize_block(pattern, is_hub);
-  const double leaf = leaf_unknowns(block, geometry.is_grid() ? geometry.dim : block ? block->dim() : 2, leaf_size);
+  const double leaf = leaf_unknowns(pattern, block,
+                                    geometry.is_grid() ? geometry.dim
+                                    : block            ? block->dim()
+                                                       : 2,
+                                    leaf_size);
   LocalCuts cuts = block ? cut_grid(pattern, is_hub, *block, leaf) : cut_graph(pattern, is_hub, leaf);
   const char *const method = cuts.method;
 

@@ -6,9 +6,12 @@
 
 namespace phif {
 
-// Rows in a leaf. On a Zen 3, 256 sets the 3D mesh up 5% faster, but a step takes 6% longer, and 18% in elasticity.
+// Rows in a leaf. A graph's has about kGraphLeafEntries, within these limits. On a Zen 3, 400 rows make a step on the
+// 2D mesh a tenth faster than 128, and 128 make one in 3D elasticity 15% faster than 256.
 constexpr double kGridLeaf = 512;
-constexpr double kGraphLeaf = 128;
+constexpr double kGraphLeafEntries = 2400;
+constexpr double kLeastGraphLeaf = 128;
+constexpr double kMostGraphLeaf = 400;
 
 // A hub has this many entries, and this many times the mean.
 constexpr double kLeastHubDegree = 100;
