@@ -3,6 +3,7 @@
 #pragma once
 
 #include "kernels/layout.hpp"
+#include "kernels/patch_rows.hpp"
 #include "kernels/prefetch.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
@@ -24,7 +25,7 @@ class BatchProduct {
     prefetch_program<M>(batch_, vectors_);
     for (int number = 0; number < passes_; ++number) {
       const Pass pass = open(number, Direction::forward);
-      gather_rows(pass);
+      gather(pass);
       for (Index i = 0; i < program_.boundary; ++i) M::zero().store(unknown(program_.interior + i));
       PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
       for (Index p = 0; p < program_.n_panels; ++p) {
@@ -45,7 +46,7 @@ class BatchProduct {
         const PatchPanel panel = program_.panels[p];
         with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(pass, panel.rows, at); });
       }
-      scatter_rows(pass);
+      scatter(pass);
     }
   }
 
@@ -122,29 +123,21 @@ class BatchProduct {
   }
 
   /// Idle lanes repeat the first vector.
-  void gather_rows(const Pass &pass) const {
-    const double *in[M::kWidth];
-    for (int v = 0; v < M::kWidth; ++v) {
+  void gather(const Pass &pass) const {
+    const auto first_row = [&](int v) {
       const Offset vector = pass.first_vector + v < vectors_.count ? pass.first_vector + v : 0;
-      in[v] = vectors_.in + batch_.first_row[pass.lane] + vector * vectors_.in_stride;
-    }
-    for (Index i = 0; i < program_.interior; ++i)
-      (M::gather(in, program_.offsets[i]) * scale(pass, i)).store(unknown(program_.positions[i]));
+      return vectors_.in + batch_.first_row[pass.lane] + vector * vectors_.in_stride;
+    };
+    gather_rows<M>(
+        program_, first_row, [&](Index i) { return scale(pass, i); }, unknown(0));
   }
 
-  void scatter_rows(const Pass &pass) const {
-    constexpr Index kTile = 64;
-    for (Index first = 0; first < program_.interior; first += kTile) {
-      const Index n = program_.interior - first < kTile ? program_.interior - first : kTile;
-      alignas(64) double tile[kTile][M::kWidth];
-      for (Index i = 0; i < n; ++i)
-        (M::load(unknown(program_.positions[first + i])) * scale(pass, first + i)).store(tile[i]);
-      for (int v = 0; v < M::kWidth && pass.first_vector + v < vectors_.count; ++v) {
-        double *const out = vectors_.out + batch_.first_row[pass.lane] + (pass.first_vector + v) * vectors_.out_stride;
-#pragma GCC unroll 4
-        for (Index i = 0; i < n; ++i) out[program_.offsets[first + i]] = tile[i][v];
-      }
-    }
+  void scatter(const Pass &pass) const {
+    const auto first_row = [&](int v) {
+      return vectors_.out + batch_.first_row[pass.lane] + (pass.first_vector + v) * vectors_.out_stride;
+    };
+    scatter_rows<M>(
+        program_, first_row, [&](Index i) { return scale(pass, i); }, unknown(0), vectors_.count - pass.first_vector);
   }
 
   template <int W>

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "kernels/layout.hpp"
+#include "kernels/patch_rows.hpp"
 #include "kernels/prefetch.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
@@ -22,7 +23,9 @@ class BatchSweep {
   void forward() const {
     prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_large);
     prefetch_program<V>(batch_, vectors_);
-    gather_rows();
+    const auto first_row = [&](int lane) { return vectors_.in + batch_.first_row[lane]; };
+    gather_rows<V>(
+        program_, first_row, [&](Index i) { return scale(i); }, unknown(0));
     for (Index i = 0; i < program_.boundary; ++i) V::zero().store(unknown(program_.interior + i));
     PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
     for (Index p = 0; p < program_.n_panels; ++p) {
@@ -44,7 +47,9 @@ class BatchSweep {
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
     prefetch<V, Direction::backward>(batch_.data, layout_.panels, vectors_.is_large);
-    scatter_rows();
+    const auto first_row = [&](int lane) { return vectors_.out + batch_.first_row[lane]; };
+    scatter_rows<V>(
+        program_, first_row, [&](Index i) { return scale(i); }, unknown(0), batch_.lanes);
   }
 
  private:
@@ -80,29 +85,6 @@ class BatchSweep {
     for (int l = 0; l < batch_.lanes; ++l, slots += program_.boundary * sizeof(Index)) {
       for (Index i = 0; i < program_.boundary; ++i) {
         visit(vectors_.slots[read<V, Index>(slots, i)], unknown(program_.interior + i)[l]);
-      }
-    }
-  }
-
-  void gather_rows() const {
-    const double *in[V::kWidth];
-    for (int l = 0; l < V::kWidth; ++l) in[l] = vectors_.in + batch_.first_row[l];
-    for (Index i = 0; i < program_.interior; ++i) {
-      (V::gather(in, program_.offsets[i]) * scale(i)).store(unknown(program_.positions[i]));
-    }
-  }
-
-  /// One patch at a time within a tile, since stores are fastest when they follow each other in a cache line.
-  void scatter_rows() const {
-    constexpr Index kTile = 64;
-    for (Index first = 0; first < program_.interior; first += kTile) {
-      const Index n = program_.interior - first < kTile ? program_.interior - first : kTile;
-      alignas(64) double tile[kTile][V::kWidth];
-      for (Index i = 0; i < n; ++i) (V::load(unknown(program_.positions[first + i])) * scale(first + i)).store(tile[i]);
-      for (int l = 0; l < batch_.lanes; ++l) {
-        double *const out = vectors_.out + batch_.first_row[l];
-#pragma GCC unroll 4
-        for (Index i = 0; i < n; ++i) out[program_.offsets[first + i]] = tile[i][l];
       }
     }
   }
