@@ -1,5 +1,5 @@
-// The plugin's entry points, and the life cycle of the PC.
-#include "petsc/host_check.hpp"
+// What the plugin registers with PETSc, and the life cycle of the PC.
+#include "petsc/entry_points.hpp"
 #include "petsc/state.hpp"
 
 static PetscErrorCode PCReset_PHIF(PC pc) {
@@ -42,15 +42,10 @@ static PetscErrorCode PCCreate_PHIF(PC pc) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode PCPHIFRegister(void) {
-  // PETSc's own error handling is not safe to call until this has passed.
-  if (!phif::host_is_supported()) return PETSC_ERR_LIB;
+PetscErrorCode PHIFRegisterAll(void) {
   PetscFunctionBegin;
   PetscCall(PCRegister(PCPHIF, PCCreate_PHIF));
   PetscCall(PHIFRegisterFactorPackage());
   PetscCall(PHIFRegisterLog());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
-
-/// What -dll_append calls.
-PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_phif(void) { return PCPHIFRegister(); }
