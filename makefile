@@ -27,7 +27,9 @@ test:
 	$(COMPILE)
 	$(IN_ENV) ctest --test-dir "$(BUILD)" -j $(JOBS) --output-on-failure --no-tests=error $(ARGS)
 
-install: all
+install:
+	$(CONFIGURE) -DPHIF_BUILD_TESTS=OFF
+	$(COMPILE) --target phif_installed
 	$(IN_ENV) cmake --install "$(BUILD)" --prefix "$(PREFIX)"
 
 dist: all

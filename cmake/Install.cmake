@@ -13,15 +13,23 @@ function(phif_installed_path result from to)
 endfunction()
 
 # The library, its header and the time stepper
-set_target_properties(phif PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(phif_solver PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(phif_petsc PROPERTIES EXPORT_NAME petsc)
 install(TARGETS phif phif_petsc EXPORT phif INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS phif_solver LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES include/petscpcphif.h TYPE INCLUDE)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/phif RENAME copyright)
 if(TARGET phif-parabolic)
   phif_installed_path(bin_to_lib ${CMAKE_INSTALL_BINDIR} ${CMAKE_INSTALL_LIBDIR})
   set_target_properties(phif-parabolic PROPERTIES INSTALL_RPATH $ORIGIN/${bin_to_lib} INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS phif-parabolic)
+endif()
+
+# What `make install` compiles.
+add_custom_target(phif_installed)
+add_dependencies(phif_installed phif)
+if(TARGET phif-parabolic)
+  add_dependencies(phif_installed phif-parabolic)
 endif()
 
 # find_package(phif)
@@ -46,8 +54,8 @@ install(FILES ${PROJECT_BINARY_DIR}/phif.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/
 phif_installed_path(module_to_lib ${PHIF_INSTALL_PYTHONDIR}/phif ${CMAKE_INSTALL_LIBDIR})
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/CMakeFiles/python)
 file(CREATE_LINK ${module_to_lib}/libphif.so ${PROJECT_BINARY_DIR}/CMakeFiles/python/libphif.so SYMBOLIC)
-install(FILES python/phif/__init__.py python/phif/py.typed ${PROJECT_BINARY_DIR}/CMakeFiles/python/libphif.so
-        DESTINATION ${PHIF_INSTALL_PYTHONDIR}/phif)
+install(DIRECTORY python/phif DESTINATION ${PHIF_INSTALL_PYTHONDIR} PATTERN __pycache__ EXCLUDE PATTERN lib* EXCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/CMakeFiles/python/libphif.so DESTINATION ${PHIF_INSTALL_PYTHONDIR}/phif)
 
 # The last line of an installation. The prefix is known only then.
 install(CODE "set(phif_libdir \"${CMAKE_INSTALL_LIBDIR}\")")

@@ -13,15 +13,12 @@ target_compile_options(phif_core PRIVATE -fno-math-errno)
 include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
 
 file(GLOB plugin_sources CONFIGURE_DEPENDS petsc/*.cpp)
-add_library(phif SHARED ${plugin_sources})
-add_library(phif::phif ALIAS phif)
-target_include_directories(phif PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(phif PUBLIC phif_petsc PRIVATE phif_core)
-set_target_properties(phif PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} VISIBILITY_INLINES_HIDDEN ON)
-if(NOT APPLE)
-  target_link_options(phif PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/petsc/exports.map)
-endif()
+add_library(phif_solver MODULE ${plugin_sources})
+target_include_directories(phif_solver PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(phif_solver PRIVATE phif_petsc phif_core)
+set_target_properties(phif_solver PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
+
+include(${PROJECT_SOURCE_DIR}/cmake/Loader.cmake)
 
 phif_warnings(phif_core)
-phif_warnings(phif)
+phif_warnings(phif_solver)

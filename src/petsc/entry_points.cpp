@@ -1,15 +1,15 @@
-// The two ways into the plugin: a call from a program that links it, and -dll_append.
+// The way into the solver library. The loader has already checked that the program's PETSc fits.
 #include "petsc/entry_points.hpp"
 
 #include <petscpcphif.h>
 
-#include "petsc/host_check.hpp"
+#include <cstdio>
 
 PetscErrorCode PCPHIFRegister(void) {
-  // PETSc's own error handling is not safe to call until this has passed.
-  if (!phif::host_is_supported()) return PETSC_ERR_LIB;
+  // PetscInitialized() is still false while -dll_append loads, and PETSc cannot raise errors before it has a world.
+  if (PETSC_COMM_WORLD == MPI_COMM_NULL) {
+    static_cast<void>(std::fputs("PHIF: call PetscInitialize() before PCPHIFRegister().\n", stderr));
+    return PETSC_ERR_ORDER;
+  }
   return PHIFRegisterAll();
 }
-
-/// What -dll_append calls.
-PETSC_EXTERN PetscErrorCode PetscDLLibraryRegister_phif(void) { return PCPHIFRegister(); }

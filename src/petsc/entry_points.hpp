@@ -1,4 +1,4 @@
-// What the entry points call once they know that the program's PETSc fits.
+// What PCPHIFRegister() calls once it knows that PETSc is running.
 #pragma once
 
 #include "petsc/compat.hpp"

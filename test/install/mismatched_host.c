@@ -1,9 +1,10 @@
-/* usage: mismatched_host none|version|indices|complex|single|uninitialized PLUGIN
-   Loads the plugin into a program that poses as another PETSc, and exits with 0 if the plugin accepts it. The program's
-   own definitions of PETSc's queries take precedence over PETSc's. */
+/* usage: mismatched_host none|version|indices|complex|single [PETSC_OPTION...]
+          mismatched_host uninitialized PLUGIN
+   Poses as another PETSc while -dll_append loads the plugin, and then sets up the PC that the options name. The
+   program's own definitions of PETSc's queries take precedence over PETSc's. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
-#include <petscsys.h>
+#include <petscpc.h>
 #include <string.h>
 
 static const char *mismatch = "none";
@@ -32,23 +33,31 @@ PetscErrorCode PetscDataTypeFromString(const char *name, PetscDataType *type, Pe
   return 0;
 }
 
+static PetscErrorCode register_too_early(const char *plugin) {
+  PetscErrorCode (*entry)(void) = dlsym(dlopen(plugin, RTLD_NOW), "PCPHIFRegister");
+  return entry();
+}
+
 int main(int argc, char **argv) {
-  if (argc != 3) return 2;
-  /* An uninitialized PETSc is what a plugin sees when it has brought a second copy of PETSc into a Python process. */
-  const int initialize = strcmp(argv[1], "uninitialized") != 0;
-  if (initialize) PetscCall(PetscInitializeNoArguments());
+  Mat identity;
+  PC pc;
+
+  if (strcmp(argv[1], "uninitialized") == 0) return register_too_early(argv[2]);
   mismatch = argv[1];
-
-  void *plugin = dlopen(argv[2], RTLD_NOW);
-  PetscErrorCode (*entry)(void) = plugin ? dlsym(plugin, "PetscDLLibraryRegister_phif") : NULL;
-  if (!entry) {
-    fprintf(stderr, "%s\n", dlerror());
-    return 2;
-  }
-  const int refused = entry() != 0;
-  printf("%s\n", refused ? "refused" : "accepted");
-
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   mismatch = "none";
-  if (initialize) PetscCall(PetscFinalize());
-  return refused;
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+
+  PetscCall(MatCreateSeqAIJ(PETSC_COMM_SELF, 4, 4, 1, NULL, &identity));
+  for (PetscInt i = 0; i < 4; ++i) PetscCall(MatSetValue(identity, i, i, 1, INSERT_VALUES));
+  PetscCall(MatAssemblyBegin(identity, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(identity, MAT_FINAL_ASSEMBLY));
+  PetscCall(PCCreate(PETSC_COMM_SELF, &pc));
+  PetscCall(PCSetOperators(pc, identity, identity));
+  const int failed = PCSetFromOptions(pc) != 0 || PCSetUp(pc) != 0;
+
+  PetscCall(PCDestroy(&pc));
+  PetscCall(MatDestroy(&identity));
+  PetscCall(PetscFinalize());
+  return failed;
 }

@@ -1,15 +1,30 @@
 #!/usr/bin/env bash
 # usage: version_guard.sh MISMATCHED_HOST PLUGIN
-# The plugin refuses, with a message, a PETSc other than the one that it was built for.
+# In a PETSc other than the one that it was built for, the plugin is silent until it is asked for, and then says why.
 # shellcheck source=test/install/common.sh
 source "$(dirname "$0")/common.sh"
+host=$1
+plugin=$2
 
-expect_success "$1" none "$2"
-expect_output accepted
-for case in "version:runs PETSc" "indices:-bit indices." "complex:has complex scalars" "single:has single-precision" \
-  "uninitialized:not initialized"; do
-  expect_failure "$1" "${case%%:*}" "$2"
+expect_silence() {
+  expect_success "$@"
+  [[ ! -s output ]] || fail "'$*' is not silent"
+}
+
+expect_silence "$host" none -dll_append "$plugin" -pc_type phif
+for case in "version:runs PETSc" "indices:-bit indices." "complex:has complex scalars" "single:real scalars of 32 bits"; do
+  expect_silence "$host" "${case%%:*}" -dll_append "$plugin" -pc_type lu
+  expect_one_line "${case#*:}" "$host" "${case%%:*}" -dll_append "$plugin" -pc_type phif
   expect_output "built for PETSc"
-  expect_output "${case#*:}"
-  expect_output refused
+done
+expect_one_line "built for PETSc" "$host" version -dll_append "$plugin" -pc_type lu -pc_factor_mat_solver_type phif
+expect_one_line "call PetscInitialize()" "$host" uninitialized "$plugin"
+
+echo "of two builds, the one that works is used, in either order"
+mkdir broken
+cp "$plugin" broken/libphif.so
+expect_one_line "does not load" "$host" none -dll_append broken/libphif.so -pc_type phif
+for both in "broken/libphif.so,$plugin" "$plugin,broken/libphif.so"; do
+  expect_silence "$host" none -dll_append "$both" -pc_type phif
+  expect_silence "$host" none -dll_append "$both" -pc_type lu -pc_factor_mat_solver_type phif
 done
