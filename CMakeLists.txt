@@ -6,7 +6,6 @@ project(phif
 
 option(PHIF_BUILD_EXAMPLES "Build phif-parabolic and the other examples" ${PROJECT_IS_TOP_LEVEL})
 option(PHIF_BUILD_TESTS "Build the tests" OFF)
-option(PHIF_USE_METIS "No effect: PHIF dissects graphs itself" ON)
 option(PHIF_WERROR "Treat compiler warnings as errors" OFF)
 
 # No -march flag: the library picks its SIMD kernels at run time, so one binary runs anywhere.
