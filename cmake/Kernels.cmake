@@ -4,9 +4,11 @@ set(phif_kernel_options -ffp-contract=fast -fno-tree-vectorize)
 set_property(SOURCE kernels/portable.cpp PROPERTY COMPILE_OPTIONS ${phif_kernel_options})
 
 # Sanitizers slow the kernels more than tenfold. They check the same templates in the portable version.
+# PHIF_SIMD_FLAGS may add options, so that these versions stay optimized in a build that otherwise is not.
 function(phif_kernels source definition)
   target_sources(phif_core PRIVATE kernels/${source})
-  set_property(SOURCE kernels/${source} PROPERTY COMPILE_OPTIONS ${phif_kernel_options} -fno-sanitize=all ${ARGN})
+  set_property(SOURCE kernels/${source} PROPERTY COMPILE_OPTIONS
+               ${phif_kernel_options} -fno-sanitize=all ${PHIF_SIMD_FLAGS} ${ARGN})
   set_property(SOURCE kernels/kernels.cpp PROPERTY COMPILE_DEFINITIONS ${definition})
 endfunction()
 

@@ -19,11 +19,11 @@ check_types() {
   files '\.py' | xargs dirname | sort -u | xargs -n 1 mypy --cache-dir "$build/mypy" --no-error-summary
 }
 
-# The sources that this build compiles; .clang-tidy adds the project's headers. The count of hidden warnings is dropped.
+# The units that this build compiles; .clang-tidy adds the files that they include. The count of hidden warnings is dropped.
 check_tidy() {
-  files '\.c|\.cpp' | while read -r file; do grep -qF "/$file\"" "$build/compile_commands.json" && echo "$file"; done |
-    xargs -n 1 -P "$1" clang-tidy -p "$build" --quiet 2>&1 | sed -E '/^[0-9]+ warnings? generated/d'
-  return "${PIPESTATUS[2]}"
+  sed -nE 's/^ *"file": "(.*)",?$/\1/p' "$build/compile_commands.json" | sort -u |
+    xargs -d '\n' -n 1 -P "$1" clang-tidy -p "$build" --config-file=.clang-tidy --quiet 2>&1 |
+    sed -E '/^[0-9]+ warnings? generated/d'
 }
 
 mapfile -t c_sources < <(files '\.c|\.h|\.cpp|\.hpp')

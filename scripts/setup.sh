@@ -57,7 +57,10 @@ survey() {
     for tool in clang-format clang-tidy flake8 mypy shellcheck; do need $tool $tool have $tool; done
   fi
   if asked_for ci; then
-    for package in ccache dpkg-dev file git petsc64-dev; do need $package $package have_package $package; done
+    for package in ccache dpkg-dev file git libsimde-dev petsc64-dev libpetsc-real3.18-dbg libpetsc-complex3.18-dev \
+      python3-{petsc4py-complex3.18,venv,wheel,wheel-whl,build}; do
+      need "$package" "$package" have_package "$package"
+    done
   fi
 }
 

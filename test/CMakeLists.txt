@@ -19,6 +19,32 @@ function(phif_add_test)
     ENVIRONMENT "${PHIF_TEST_ENVIRONMENT}" LABELS "${test_LABELS}" PROCESSORS ${test_RANKS} TIMEOUT 600)
 endfunction()
 
+# phif_test_code(target optimization)
+# Compiles eight files as one unit, which reads GoogleTest's and PETSc's headers once. So the files of a target must
+# not use one name for two things. -DCMAKE_UNITY_BUILD=OFF gives an editor the command for each file.
+function(phif_test_code target optimization)
+  if(NOT DEFINED CMAKE_UNITY_BUILD)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 8)
+  endif()
+  target_compile_options(${target} PRIVATE ${optimization})
+  phif_warnings(${target})
+endfunction()
+
+# Sets `result` to the GoogleTest suites that these files define. A ctest entry for each suite keeps all cores busy,
+# whereas one for each test would spend most of its time on starting MPI.
+function(phif_find_suites result)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  set(suites "")
+  foreach(source IN LISTS ARGN)
+    file(READ ${source} text)
+    string(REGEX MATCHALL "\nTEST(_F|_P)?\\([A-Za-z0-9]+" found "${text}")
+    list(APPEND suites ${found})
+  endforeach()
+  list(TRANSFORM suites REPLACE ".*\\(" "")
+  list(REMOVE_DUPLICATES suites)
+  set(${result} ${suites} PARENT_SCOPE)
+endfunction()
+
 # Open MPI 4 reads OMPI_*, Open MPI 5 also PRTE_*; MPICH reads MPIR_*. Idle ranks must yield their cores.
 # With ob1 and an isolated singleton, a test does not spend its first third of a second on networks and a daemon.
 # Nor does a run that is meant to fail wait two seconds for its ranks.

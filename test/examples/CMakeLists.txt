@@ -1,7 +1,7 @@
 add_executable(examples_test extensions_test.cpp files_test.cpp input_test.cpp reference.cpp run.cpp time_loop_test.cpp)
 target_link_libraries(examples_test PRIVATE GTest::gtest_main)
 target_link_libraries(examples_test PRIVATE phif_hdf5 phif_petsc)
-target_compile_options(examples_test PRIVATE -O1)
+phif_test_code(examples_test -O1)
 list(JOIN MPIEXEC_PREFLAGS " " mpiexec_flags)
 target_compile_definitions(examples_test PRIVATE
   PHIF_PROGRAMS="$<TARGET_FILE_DIR:phif-parabolic>"
@@ -9,7 +9,6 @@ target_compile_definitions(examples_test PRIVATE
   PHIF_MPIEXEC_FLAGS="${mpiexec_flags}")
 add_dependencies(examples_test phif-bench phif-moving-inclusion phif-parabolic phif-pattern phif-plate phif-random-field
                  phif-stirred)
-phif_warnings(examples_test)
 
 foreach(suite TimeLoop Ranks Input Extensions)
   phif_add_test(NAME examples.${suite} LABELS examples COMMAND examples_test --gtest_filter=${suite}.*)

@@ -16,9 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const std::string program = "phif-parabolic -n 12,9 -steps 2 ";
-constexpr int points = 12 * 9;
-
 template <class Number>
 std::string raw(const std::vector<Number> &values) {
   return {reinterpret_cast<const char *>(values.data()), values.size() * sizeof(Number)};

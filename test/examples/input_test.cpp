@@ -7,9 +7,6 @@ namespace {
 
 using Input = ExampleTest;
 
-const std::string program = "phif-parabolic -n 12,9 -steps 2 ";
-constexpr int points = 12 * 9;
-
 TEST_F(Input, NamesTheFirstBadValue) {
   const auto refuse = [&](const std::string &option, double value, const std::string &message, int ranks) {
     Vector values(points, 1);

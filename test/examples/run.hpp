@@ -12,6 +12,10 @@ using Vector = std::vector<double>;
 /// Makes compression act, and CG iterate, on the small grids of these tests.
 inline const std::string compressed = " -pc_phif_tol 1e-3 -pc_phif_leaf_size 4 -pc_phif_skip_levels 0 ";
 
+/// A short run, for the tests of input and output.
+inline const std::string program = "phif-parabolic -n 12,9 -steps 2 ";
+constexpr int points = 12 * 9;
+
 struct Output {
   int status;
   std::string text;  ///< standard output and standard error

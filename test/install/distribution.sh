@@ -5,7 +5,6 @@
 # builds the library twice, so CI runs it and `make test` does not.
 # shellcheck source=test/install/common.sh
 source "$(dirname "$0")/common.sh"
-export CMAKE_BUILD_TYPE=None  # unoptimized, to build in half the time
 
 echo "the source tarball"
 git clone --quiet "$source_dir" checkout
@@ -19,7 +18,8 @@ tar -xf "$tarball" -C unpacked --strip-components 1
 rm -rf checkout
 
 echo "make install and make dist, from the tarball"
-expect_success make -C unpacked install dist PREFIX="$PWD/first-prefix"
+# With these two settings, ccache finds the objects of CI's first stage.
+CCACHE_BASEDIR=$PWD/unpacked expect_success make -C unpacked install dist PREFIX="$PWD/first-prefix" CMAKE_ARGS=-DPHIF_WERROR=ON
 mv unpacked/build/dist/phif_*.deb phif.deb
 rm -rf unpacked
 mv first-prefix moved-prefix
@@ -34,9 +34,10 @@ dpkg-deb --extract phif.deb root
 for case in parabolic c cxx; do "$source_dir/test/install/embed.sh" $case "$PWD/root/usr" "$PWD/root/usr/lib"; done
 rm -rf root
 
-echo "FetchContent"
+echo "FetchContent, unoptimized so as to build quickly"
 expect_success cmake -S "$source_dir/examples/embed/cxx" -B build -DPHIF_GIT_URL="file://$source_dir" \
-  -DPHIF_GIT_TAG="$(git -C "$source_dir" rev-parse HEAD)"
+  -DPHIF_GIT_TAG="$(git -C "$source_dir" rev-parse HEAD)" -DCMAKE_BUILD_TYPE=None \
+  -DCMAKE_PROJECT_phif_INCLUDE="$source_dir/.ci/precompile.cmake"
 expect_success cmake --build build -j "$(nproc)"
 expect_success cmake --install build --prefix "$PWD/fetched"
 rm -rf build

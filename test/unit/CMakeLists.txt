@@ -2,6 +2,9 @@
 file(GLOB unit_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(phif-unit-tests ${unit_sources})
 target_link_libraries(phif-unit-tests PRIVATE phif_core GTest::gtest)
-target_compile_options(phif-unit-tests PRIVATE -O0)
-phif_warnings(phif-unit-tests)
-phif_add_test(NAME unit COMMAND phif-unit-tests)
+phif_test_code(phif-unit-tests -O0)
+
+phif_find_suites(suites ${unit_sources})
+foreach(suite IN LISTS suites)
+  phif_add_test(NAME unit.${suite} COMMAND phif-unit-tests --gtest_filter=${suite}.*:*/${suite}.*)
+endforeach()
