@@ -27,6 +27,8 @@ foreach(suite IN LISTS suites)
     phif_add_test(NAME pc.${suite}.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=${suite}.*:*/${suite}.*)
   endforeach()
 endforeach()
+# glibc counts the blocks in its per-thread cache as used, so a cache that is still filling would look like a leak.
+set_property(TEST pc.Resources.1 APPEND PROPERTY ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.tcache_count=0)
 foreach(ranks 1 3)
   phif_add_test(NAME pc.Memory.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Memory.*-*.NoHang*)
   phif_add_test(NAME pc.MemoryRefused.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Memory.NoHang*)
