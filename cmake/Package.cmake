@@ -10,7 +10,8 @@ set(CPACK_SOURCE_PACKAGE_FILE_NAME phif-${PROJECT_VERSION})
 string(REGEX REPLACE "[][+.*?()^$|\\]" "\\\\\\0" source_pattern "${PROJECT_SOURCE_DIR}")
 string(REGEX REPLACE "[][+.*?()^$|\\]" "\\\\\\0" binary_pattern "${PROJECT_BINARY_DIR}")
 set(CPACK_SOURCE_IGNORE_FILES
-  "^${source_pattern}/(\\.git|build[^/]*)(/|$)" "^${binary_pattern}(/|$)" "/(__pycache__|\\.mypy_cache)(/|$)")
+  "^${source_pattern}/(\\.git|build[^/]*|dist|python/phif/lib[^/]*)(/|$)" "^${binary_pattern}(/|$)"
+  "/(__pycache__|\\.mypy_cache|[^/]*\\.egg-info)(/|$)")
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)

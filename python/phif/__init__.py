@@ -1,103 +1,12 @@
-"""PHIF for petsc4py: registers the PC type "phif" and reads a PC's diagnostics.
+"""PHIF, an approximate sparse factorization, for SciPy and for petsc4py.
 
-Settings are PETSc options, such as -pc_phif_tol. Each function calls its namesake in petscpcphif.h, is collective if
-that is, and raises PETSc.Error if that fails.
+With a SciPy matrix, call factorized() or preconditioner(). With petsc4py, call register() and use the PC type "phif",
+whose settings are PETSc options such as -pc_phif_tol. The other functions read such a PC's diagnostics.
 """
 
-import ctypes
-import functools
-from pathlib import Path
-from typing import NamedTuple
+from ._plugin import (SetUpCounts, elimination_levels, estimate_error, factor_bytes, failure_message, library_path,
+                      log_determinant, register, setup_counts)
+from ._scipy import factorized, preconditioner
 
-import numpy as np
-from petsc4py import PETSc
-
-__all__ = ["SetUpCounts", "elimination_levels", "estimate_error", "factor_bytes", "failure_message", "library_path",
-           "log_determinant", "register", "setup_counts"]
-
-
-class SetUpCounts(NamedTuple):
-    """How many setups computed a factor, and how many kept the one they had."""
-
-    factorizations: int
-    reuses: int
-
-
-def library_path() -> Path:
-    """The plugin that was installed with this module, as -dll_append takes it."""
-    link = Path(__file__).with_name("libphif.so")
-    if not link.exists():
-        raise FileNotFoundError(f"{link} does not exist: import the copy of this module that `make install` made")
-    return link.resolve()
-
-
-def register() -> None:
-    """Makes the PC type "phif" known to PETSc."""
-    _call("PCPHIFRegister")
-
-
-def setup_counts(pc: PETSc.PC) -> SetUpCounts:
-    """The factorizations and reuses so far."""
-    petsc_int = ctypes.c_int64 if np.dtype(PETSc.IntType).itemsize == 8 else ctypes.c_int32
-    factorizations, reuses = petsc_int(), petsc_int()
-    _call("PCPHIFGetSetUpCounts", _handle(pc), ctypes.byref(factorizations), ctypes.byref(reuses))
-    return SetUpCounts(factorizations.value, reuses.value)
-
-
-def failure_message(pc: PETSc.PC) -> str:
-    """Why the last setup failed, or ""."""
-    message = ctypes.c_char_p()
-    _call("PCPHIFGetFailureMessage", _handle(pc), ctypes.byref(message))
-    return (message.value or b"").decode()
-
-
-def factor_bytes(pc: PETSc.PC) -> int:
-    """The size of the stored factor, summed over ranks."""
-    return int(_get_double("PCPHIFGetFactorBytes", pc))
-
-
-def estimate_error(pc: PETSc.PC) -> float:
-    """The 2-norm of I - A inv(F), by randomized power iteration."""
-    return _get_double("PCPHIFEstimateError", pc)
-
-
-def log_determinant(pc: PETSc.PC) -> float:
-    """log |det F|."""
-    return _get_double("PCPHIFGetLogDeterminant", pc)
-
-
-def elimination_levels(pc: PETSc.PC) -> PETSc.Vec:
-    """For each unknown, l if it was interior to a cell of level l, or l + 0.5 if compression at level l removed it."""
-    handle = _handle(pc)
-    levels = pc.getOperators()[1].createVecRight()
-    _call("PCPHIFGetEliminationLevels", handle, ctypes.c_void_p(levels.handle))
-    return levels
-
-
-@functools.lru_cache(maxsize=None)
-def _library() -> ctypes.PyDLL:
-    # PyDLL keeps the interpreter lock, as petsc4py does: a matrix's methods may be written in Python.
-    return ctypes.PyDLL(str(library_path()))
-
-
-def _call(name: str, *arguments: object) -> None:
-    code = getattr(_library(), name)(*arguments)
-    if code != 0:
-        raise PETSc.Error(code)
-
-
-def _handle(pc: PETSc.PC) -> ctypes.c_void_p:
-    # An optimized PETSc does not check its arguments, and would crash on a KSP or on a destroyed PC.
-    if not isinstance(pc, PETSc.PC):
-        raise TypeError(f"expected a PETSc.PC, not a {type(pc).__name__}")
-    if not pc.handle:
-        raise ValueError("the PC has not been created, or has been destroyed")
-    if pc.getType() != "phif":
-        raise ValueError(f"the PC has type {pc.getType()!r}, not 'phif'")
-    return ctypes.c_void_p(pc.handle)
-
-
-def _get_double(name: str, pc: PETSc.PC) -> float:
-    value = ctypes.c_double()
-    _call(name, _handle(pc), ctypes.byref(value))
-    return value.value
+__all__ = ["SetUpCounts", "elimination_levels", "estimate_error", "factor_bytes", "factorized", "failure_message",
+           "library_path", "log_determinant", "preconditioner", "register", "setup_counts"]

@@ -46,8 +46,11 @@ endfunction()
 
 add_installed_test(exports
   COMMAND ${here}/exports.sh ${libdir}/libphif.so ${prefix}/${CMAKE_INSTALL_INCLUDEDIR}/petscpcphif.h)
-add_installed_test(python_module RANKS 2
-  COMMAND ${PROJECT_SOURCE_DIR}/scripts/python-with.sh petsc4py ${here}/python_module.py)
+set(python_with ${PROJECT_SOURCE_DIR}/scripts/python-with.sh)
+add_installed_test(python_module RANKS 2 COMMAND ${python_with} petsc4py ${here}/python_module.py)
+add_installed_test(scipy_interface COMMAND ${python_with} petsc4py,scipy ${here}/scipy_interface.py)
+add_installed_test(manual_scipy COMMAND ${python_with} petsc4py,scipy ${here}/manual.py SciPy)
+add_installed_test(manual_fenicsx COMMAND ${python_with} petsc4py,dolfinx ${here}/manual.py FEniCSx)
 foreach(case parabolic c cxx fortran numpy scipy slepc fenicsx)
   add_installed_test(embed_${case} COMMAND ${here}/embed.sh ${case} ${prefix} ${libdir}
                      ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 ${MPIEXEC_PREFLAGS})

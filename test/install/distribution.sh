@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # usage: distribution.sh
 # Each way of getting PHIF runs the main job after its source and build trees are gone: the tarball with
-# `make install`, the .deb, and FetchContent from a git URL. It takes the committed tree, needs Debian's PETSc, and
+# `make install`, the .deb, pip, and FetchContent from a git URL. It takes the committed tree, needs Debian's PETSc, and
 # builds the library twice, so CI runs it and `make test` does not.
 # shellcheck source=test/install/common.sh
 source "$(dirname "$0")/common.sh"
@@ -25,6 +25,8 @@ rm -rf unpacked
 mv first-prefix moved-prefix
 for case in parabolic c cxx; do "$source_dir/test/install/embed.sh" $case "$PWD/moved-prefix" "$PWD/moved-prefix/lib"; done
 rm -rf moved-prefix
+
+"$source_dir/test/install/pip.sh"
 
 echo "the .deb"
 expect_success dpkg-deb --field phif.deb Depends
