@@ -26,9 +26,11 @@ foreach(suite IN LISTS suites)
   foreach(ranks IN LISTS rank_counts)
     phif_add_test(NAME pc.${suite}.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=${suite}.*:*/${suite}.*)
   endforeach()
+  # These watch the heap. glibc counts the blocks in its per-thread cache as used, so a filling cache looks like a leak.
+  if(suite MATCHES "^(Resources|Promise)$")
+    set_property(TEST pc.${suite}.1 APPEND PROPERTY ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.tcache_count=0)
+  endif()
 endforeach()
-# glibc counts the blocks in its per-thread cache as used, so a cache that is still filling would look like a leak.
-set_property(TEST pc.Resources.1 APPEND PROPERTY ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.tcache_count=0)
 foreach(ranks 1 3)
   phif_add_test(NAME pc.Memory.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Memory.*-*.NoHang*)
   phif_add_test(NAME pc.MemoryRefused.${ranks} RANKS ${ranks} COMMAND phif-pc-tests --gtest_filter=Memory.NoHang*)
