@@ -6,10 +6,7 @@
 
 #include <algorithm>
 #include <cctype>
-#include <cerrno>
 #include <csignal>
-#include <cstring>
-#include <filesystem>
 #include <functional>
 #include <map>
 
@@ -27,6 +24,7 @@ PetscErrorCode on_first_rank(const std::string &path, const std::function<void()
   PetscMPIInt rank;
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
   try {
     if (rank == 0) work();
   } catch (const fs::filesystem_error &error) {
@@ -34,6 +32,7 @@ PetscErrorCode on_first_rank(const std::string &path, const std::function<void()
   } catch (const std::exception &error) {
     std::string(error.what()).copy(cause.data(), cause.size() - 1);
   }
+  PetscCall(PetscPopErrorHandler());
   PetscCallMPI(MPI_Bcast(cause.data(), static_cast<int>(cause.size()), MPI_CHAR, 0, PETSC_COMM_WORLD));
   REQUIRE(cause[0] == '\0', "%s: %s", path.c_str(), cause.data());
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -162,8 +161,9 @@ void check_values(const Grid &grid, const Field &field, Allowed allowed) {
   const auto index = static_cast<PetscInt>((bad - field.values.begin()) / grid.dof);
   const Point &n = grid.all.count;
   throw std::runtime_error("the value at grid point " +
-                           grid.name({index % n[0], index / n[0] % n[1], index / n[0] / n[1]}) + " is " + text(*bad) +
-                           ", but must be " + (allowed == Allowed::positive ? "positive and finite" : "finite"));
+                           grid.name({index % n[0], index / n[0] % n[1], index / n[0] / n[1]}) + " is " +
+                           (std::isnan(*bad) ? "nan or marked as missing" : text(*bad)) + ", but must be " +
+                           (allowed == Allowed::positive ? "positive and finite" : "finite"));
 }
 
 }  // namespace

@@ -1,112 +1,43 @@
 #include "formats.hpp"
 
-#include <petscconf.h>
+#include <petscvec.h>
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <cstring>
-#include <fstream>
+#include <cstdio>
+#include <map>
+#include <memory>
 #include <sstream>
-#include <string_view>
 
 namespace examples {
 namespace {
 
-using namespace std::string_view_literals;
+using namespace std::string_literals;
+using File = std::unique_ptr<std::FILE, int (*)(std::FILE *)>;
 
-constexpr std::uint64_t vector_class = 1211214;  // PETSc's VEC_FILE_CLASSID
-constexpr std::string_view npy_magic = "\x93NUMPY";
-#if defined(PETSC_USE_64BIT_INDICES)
-constexpr std::size_t index_bytes = 8;
-#else
-constexpr std::size_t index_bytes = 4;
-#endif
+constexpr bool big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
-enum class Endian { little, big };
-
-/// The bytes of a file that is being read.
-class Source {
- public:
-  explicit Source(const std::string &path) : file_(path, std::ios::binary) {
-    require(file_.is_open(), std::string("cannot be read: ") + std::strerror(errno));
-    size_ = file_.seekg(0, std::ios::end).tellg();
-    require(file_.seekg(0).good(), "cannot be read: not a regular file");
-  }
-
-  bool starts_with(std::string_view magic) {
-    std::string start(magic.size(), '\0');
-    const bool found = file_.read(start.data(), static_cast<std::streamsize>(start.size())) && start == magic;
-    file_.clear();
-    file_.seekg(0);
-    return found;
-  }
-
-  std::uint64_t size() const { return size_; }
-
-  std::string take(std::uint64_t bytes) {
-    const std::uint64_t needed = static_cast<std::uint64_t>(file_.tellg()) + bytes;
-    require(needed <= size_, "truncated: " + std::to_string(size_) + " bytes of " + std::to_string(needed));
-    std::string taken(bytes, '\0');
-    require(file_.read(taken.data(), static_cast<std::streamsize>(bytes)).good(), "cannot be read to its end");
-    return taken;
-  }
-
- private:
-  std::ifstream file_;
-  std::uint64_t size_ = 0;
-};
-
-std::uint64_t decode(std::string_view bytes, Endian endian) {
-  std::uint64_t bits = 0;
-  for (std::size_t k = 0; k < bytes.size(); ++k)
-    bits = bits << 8U | static_cast<unsigned char>(bytes[endian == Endian::big ? k : bytes.size() - 1 - k]);
-  return bits;
+/// For a call that sets errno.
+void require_done(bool done, const char *what) {
+  if (!done) throw std::runtime_error(std::string("cannot be ") + what + ": " + std::strerror(errno));
 }
 
-std::string encode(std::uint64_t bits, std::size_t size, Endian endian) {
+File open_file(const std::string &path, const char *mode) {
+  File file(std::fopen(path.c_str(), mode), std::fclose);
+  require_done(file != nullptr, "opened");
+  std::setbuf(file.get(), nullptr);  // PETSc uses the same descriptor, and a full disk shows at once
+  return file;
+}
+
+std::string take(const File &file, std::size_t size) {
   std::string bytes(size, '\0');
-  for (std::size_t k = 0; k < size; ++k)
-    bytes[endian == Endian::big ? size - 1 - k : k] = static_cast<char>(bits >> 8 * k);
+  require(std::fread(bytes.data(), 1, size, file.get()) == size, "truncated");
   return bytes;
 }
 
-template <class To, class From>
-To same_bits(From from) {
-  static_assert(sizeof(To) == sizeof(From));
-  To to;
-  std::memcpy(&to, &from, sizeof to);
-  return to;
-}
-
-/// `kind` is NumPy's: f for floating point, i for signed and u or b for unsigned integers.
-std::vector<double> take_numbers(Source &source, std::size_t count, char kind, std::size_t size, Endian endian) {
-  const std::string bytes = source.take(count * size);
-  const std::uint64_t sign = std::uint64_t{1} << (8 * size - 1);
-  std::vector<double> numbers(count);
-  for (std::size_t k = 0; k < count; ++k) {
-    const std::uint64_t bits = decode(std::string_view(bytes).substr(k * size, size), endian);
-    if (kind == 'f') {
-      numbers[k] = size == 8 ? same_bits<double>(bits) : same_bits<float>(static_cast<std::uint32_t>(bits));
-    } else {
-      numbers[k] =
-          kind == 'i' ? static_cast<double>(same_bits<std::int64_t>((bits ^ sign) - sign)) : static_cast<double>(bits);
-    }
-  }
-  return numbers;
-}
-
-void put_numbers(std::ostream &file, const std::vector<double> &numbers, Endian endian) {
-  for (const double number : numbers) file << encode(same_bits<std::uint64_t>(number), 8, endian);
-}
-
-template <class Write>
-void write_file(const std::string &path, Write write) {
-  errno = 0;
-  std::ofstream file(path, std::ios::binary);
-  write(file);
-  file.close();  // a small file meets a full disk only here
-  require(file.good(), std::string("cannot be written: ") + std::strerror(errno));
+template <class Sequence>
+void put(const File &file, const Sequence &items) {
+  require_done(std::fwrite(items.data(), sizeof items[0], items.size(), file.get()) == items.size(), "written");
 }
 
 std::string to_text(const Shape &shape) {
@@ -115,13 +46,25 @@ std::string to_text(const Shape &shape) {
   return "(" + text + (shape.size() == 1 ? ",)" : ")");
 }
 
-void read_binary(Source &source, std::size_t width, Field &field) {
-  const std::uint64_t length = decode(source.take(2 * width).substr(width), Endian::big);
-  std::string grid;
-  for (const auto &axis : field.coordinates) grid += (grid.empty() ? "" : " x ") + std::to_string(axis.size());
-  require(length == field.values.size(), "wrong size: " + std::to_string(length) + " values, but the grid of " + grid +
-                                             " needs " + std::to_string(field.values.size()));
-  field.values = take_numbers(source, length, 'f', 8, Endian::big);
+/// The next integer of a PETSc binary file, in this many 32-bit words. It is zero at the end of the file.
+std::uint64_t take_integer(const File &file, PetscInt n_words) {
+  std::array<std::uint32_t, 2> words{};
+  PetscInt count;
+  require(PetscBinaryRead(fileno(file.get()), &words[2 - n_words], n_words, &count, PETSC_ENUM) == 0, "unreadable");
+  return std::uint64_t{words[0]} << 32U | words[1];
+}
+
+/// The file does not record the type of its scalars, so a wrong guess shows only in where the vector ends.
+void read_binary(const File &file, PetscInt n_words, std::uint64_t file_size, Field &field) {
+  const std::uint64_t length = take_integer(file, n_words), end = 8 * (n_words + length);
+  require(length == field.values.size(), "wrong size: " + std::to_string(length) + " values, but the grid of shape " +
+                                             to_text(field.shape) + " needs " + std::to_string(field.values.size()));
+  require(file_size >= end,
+          "truncated, or in single precision: " + std::to_string(file_size) + " bytes of " + std::to_string(end));
+  require(PetscBinaryRead(fileno(file.get()), field.values.data(), length, nullptr, PETSC_DOUBLE) == 0, "unreadable");
+  // Another object may follow. All their class numbers differ from a vector's in the last two digits only.
+  require(file_size == end || take_integer(file, n_words) / 100 == VEC_FILE_CLASSID / 100,
+          "its scalars are complex or not in double precision, or other data follow them: save a real vector");
 }
 
 /// What follows `key` in the header of a .npy file, which is the text of a Python dictionary, up to one of `ends`.
@@ -132,29 +75,36 @@ std::string npy_entry(const std::string &header, const std::string &key, const c
   return header.substr(first, header.find_first_of(ends, first) - first);
 }
 
-void read_npy(Source &source, Field &field) {
-  const bool first_version = source.take(npy_magic.size() + 2)[npy_magic.size()] == 1;
-  const std::string header = source.take(decode(source.take(first_version ? 2 : 4), Endian::little));
+template <class Number>
+void take_numbers(const File &file, bool swap_bytes, std::vector<double> &values) {
+  std::string bytes = take(file, values.size() * sizeof(Number));
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    char *first = &bytes[k * sizeof(Number)];
+    if (swap_bytes) std::reverse(first, first + sizeof(Number));
+    Number number;
+    std::memcpy(&number, first, sizeof number);
+    values[k] = static_cast<double>(number);
+  }
+}
+
+void read_npy(const File &file, Field &field) {
+  const std::string length = take(file, take(file, 2)[0] == 1 ? 2 : 4);  // of the header; its width follows the version
+  const std::string header = take(file, std::uint8_t(length[0]) + 256 * std::uint8_t(length[1]));
+  const std::map<std::string, decltype(&take_numbers<double>)> readers{
+      {"f8", take_numbers<double>},        {"f4", take_numbers<float>},         {"i8", take_numbers<std::int64_t>},
+      {"i4", take_numbers<std::int32_t>},  {"i2", take_numbers<std::int16_t>},  {"i1", take_numbers<std::int8_t>},
+      {"u8", take_numbers<std::uint64_t>}, {"u4", take_numbers<std::uint32_t>}, {"u2", take_numbers<std::uint16_t>},
+      {"u1", take_numbers<std::uint8_t>},  {"b1", take_numbers<std::uint8_t>}};
   const std::string type = npy_entry(header, "descr", "'");
-  const std::array known{"f8", "f4", "i8", "i4", "i2", "i1", "u8", "u4", "u2", "u1", "b1"};
-  require(type.size() == 3 && std::count(known.begin(), known.end(), type.substr(1)) > 0,
-          "its NumPy type is not float64, float32 or an integer");
+  require(!type.empty() && readers.count(type.substr(1)) > 0, "its NumPy type is not float64, float32 or an integer");
   Shape shape;
   std::istringstream extents(npy_entry(header, "shape", ")"));
   for (std::uint64_t extent = 0; extents >> extent; extents.ignore(2, ',')) shape.push_back(extent);
   require_shape("the array", shape, field);
-
-  const std::vector<double> stored =
-      take_numbers(source, field.values.size(), type[1], type[2] - '0', type[0] == '>' ? Endian::big : Endian::little);
-  const bool first_axis_is_fastest = npy_entry(header, "fortran_order", ",}") == "True";
-  for (std::size_t k = 0; k < stored.size(); ++k) {
-    std::size_t reversed = 0, rest = k;
-    for (const std::uint64_t extent : shape) {
-      reversed = reversed * extent + rest % extent;
-      rest /= extent;
-    }
-    field.values[first_axis_is_fastest ? reversed : k] = stored[k];
-  }
+  readers.at(type.substr(1))(file, type[0] == (big_endian ? '<' : '>'), field.values);
+  const int next = std::fgetc(file.get());
+  require(next == EOF || next == 0x93, "damaged: it is longer than its array");  // np.save() may append another
+  if (npy_entry(header, "fortran_order", ",}") == "True") from_column_major(field);
 }
 
 /// The coordinates along any of three axes.
@@ -162,98 +112,100 @@ std::vector<double> along(const Field &field, std::size_t axis) {
   return axis < field.coordinates.size() ? field.coordinates[axis] : std::vector<double>{0};
 }
 
-/// An array of a VTK file: the XML element that holds it, its attributes, and its values.
-struct VtkArray {
-  std::string element, attributes;
-  std::vector<double> values;
-};
-
 /// The XML names the arrays, and their values follow it raw, each after its length.
-void write_vtk(const std::string &path, const Field &field, const std::string &type, std::vector<VtkArray> arrays) {
+void write_vtk(const std::string &path, const Field &field, bool rectilinear) {
+  std::string xml, data;
+  const auto add = [&](const std::string &name, int width, const std::vector<double> &values) {
+    xml += R"(<DataArray type="Float64" format="appended" Name=")" + name + "\" NumberOfComponents=\"" +
+           std::to_string(width) + "\" offset=\"" + std::to_string(data.size()) + "\"/>\n";
+    const std::uint64_t size = values.size() * sizeof(double);
+    data.append(reinterpret_cast<const char *>(&size), sizeof size);
+    data.append(reinterpret_cast<const char *>(values.data()), size);
+  };
+  const std::array axes{along(field, 0), along(field, 1), along(field, 2)};
+  if (rectilinear) {
+    for (int axis = 0; axis < 3; ++axis) add("XYZ"[axis] + "coord"s, 1, axes[axis]);
+  } else {
+    std::vector<double> points;
+    for (const double z : axes[2])
+      for (const double y : axes[1])
+        for (const double x : axes[0]) points.insert(points.end(), {x, y, z});
+    add("Position", 3, points);
+  }
+  xml =
+      (rectilinear ? "<Coordinates>\n" + xml + "</Coordinates>" : "<Points>\n" + xml + "</Points>") + "\n<PointData>\n";
   const std::size_t components = std::max<std::size_t>(field.components.size(), 1);
   for (std::size_t c = 0; c < components; ++c) {
-    const std::string name = field.name + (field.components.empty() ? "" : "." + field.components[c]);
-    arrays.push_back({"PointData", "Name=\"" + name + "\"", {}});
-    for (std::size_t k = c; k < field.values.size(); k += components) arrays.back().values.push_back(field.values[k]);
+    std::vector<double> values;
+    for (std::size_t k = c; k < field.values.size(); k += components) values.push_back(field.values[k]);
+    add(field.name + (field.components.empty() ? "" : "." + field.components[c]), 1, values);
   }
+  const std::string type = rectilinear ? "RectilinearGrid" : "StructuredGrid";
   std::string extent;
-  for (std::size_t axis = 0; axis < 3; ++axis)
-    extent += (axis > 0 ? " 0 " : "0 ") + std::to_string(along(field, axis).size() - 1);
-  write_file(path, [&](std::ostream &file) {
-    file << "<?xml version=\"1.0\"?>\n<VTKFile type=\"" << type
-         << R"(" version="1.0" byte_order="LittleEndian" header_type="UInt64">)"
-         << "\n<" << type << " WholeExtent=\"" << extent << "\">\n<Piece Extent=\"" << extent << "\">\n";
-    std::size_t offset = 0;
-    for (std::size_t k = 0; k < arrays.size(); ++k) {
-      const VtkArray &array = arrays[k];
-      if (k == 0 || array.element != arrays[k - 1].element) file << "<" << array.element << ">\n";
-      file << R"(<DataArray type="Float64" format="appended" )" << array.attributes << " offset=\"" << offset
-           << "\"/>\n";
-      if (k + 1 == arrays.size() || array.element != arrays[k + 1].element) file << "</" << array.element << ">\n";
-      offset += 8 + 8 * array.values.size();
-    }
-    file << "</Piece>\n</" << type << ">\n<AppendedData encoding=\"raw\">\n_";
-    for (const VtkArray &array : arrays) {
-      file << encode(8 * array.values.size(), 8, Endian::little);
-      put_numbers(file, array.values, Endian::little);
-    }
-    file << "\n</AppendedData>\n</VTKFile>\n";
-  });
+  for (const auto &axis : axes) extent += (extent.empty() ? "0 " : " 0 ") + std::to_string(axis.size() - 1);
+  const File file = open_file(path, "wb");
+  put(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
+                R"(" version="1.0" header_type="UInt64" byte_order=")" + (big_endian ? "Big" : "Little") +
+                "Endian\">\n<" + type + " WholeExtent=\"" + extent + "\">\n<Piece Extent=\"" + extent + "\">\n" + xml +
+                "</PointData>\n</Piece>\n</" + type + ">\n<AppendedData encoding=\"raw\">\n_");
+  put(file, data += "\n</AppendedData>\n</VTKFile>\n");
 }
 
 }  // namespace
 
 void require_shape(const std::string &what, const Shape &found, const Field &field) {
   require(found == field.shape, "wrong size: " + what + " has the shape " + to_text(found) + ", but the grid needs " +
-                                    to_text(field.shape) + ", with x running fastest");
+                                    to_text(field.shape) + ", with x as the last axis");
+}
+
+void from_column_major(Field &field) {
+  const std::vector<double> stored = field.values;
+  for (std::size_t k = 0; k < stored.size(); ++k) {
+    std::size_t place = 0, rest = k;
+    for (const std::uint64_t extent : field.shape) {
+      place = place * extent + rest % extent;
+      rest /= extent;
+    }
+    field.values[place] = stored[k];
+  }
 }
 
 void read_field(const std::string &path, Field &field) {
-  Source source(path);
-  for (const std::size_t width : {4, 8})
-    if (source.starts_with(encode(vector_class, width, Endian::big))) return read_binary(source, width, field);
-  if (source.starts_with(npy_magic)) return read_npy(source, field);
-  if (is_hdf5(path)) return read_hdf5(path, field);
-
-  const std::array<std::array<std::string_view, 2>, 5> packers{
-      {{"\x1f\x8b", "gzip"}, {"BZh", "bzip2"}, {"\xfd\x37zXZ", "xz"}, {"\x28\xb5\x2f\xfd", "zstd"}, {"PK\3\4", "zip"}}};
-  for (const auto &[magic, packer] : packers)
-    require(!source.starts_with(magic), "compressed with " + std::string(packer) + ": unpack it first");
-  require(!source.starts_with("<?xml"), "VTK is for output only; give a PETSc binary, NumPy or HDF5 file");
-  require(source.size() > 0, "truncated: 0 bytes");
-  throw std::runtime_error("not a PETSc binary vector, a NumPy .npy array or an HDF5 file");
+  const std::uint64_t size = std::filesystem::file_size(path);
+  require(size >= 8, "truncated: " + std::to_string(size) + " bytes");
+  if (const File file = open_file(path, "rb"); take(file, 6) == "\x93NUMPY") return read_npy(file, field);
+  for (const PetscInt n_words : {1, 2}) {  // from a PETSc with 32-bit or 64-bit indices
+    const File file = open_file(path, "rb");
+    if (take_integer(file, n_words) == VEC_FILE_CLASSID) return read_binary(file, n_words, size, field);
+  }
+  require(is_hdf5(path),
+          "not a PETSc binary vector, a NumPy .npy array or an HDF5 file (which needs a PETSc with "
+          "HDF5). If it is compressed, unpack it first");
+  read_hdf5(path, field);
 }
 
 void write_binary(const std::string &path, const Field &field) {
-  write_file(path, [&](std::ostream &file) {
-    file << encode(vector_class, index_bytes, Endian::big) << encode(field.values.size(), index_bytes, Endian::big);
-    put_numbers(file, field.values, Endian::big);
-  });
+  std::array<PetscInt, 2> header{VEC_FILE_CLASSID, static_cast<PetscInt>(field.values.size())};
+  std::vector<double> values = field.values;
+  if (!big_endian) {  // PetscBinaryWrite() would do this too, but loses the cause of a failure
+    PetscCallAbort(PETSC_COMM_SELF, PetscByteSwap(header.data(), PETSC_INT, 2));
+    PetscCallAbort(PETSC_COMM_SELF, PetscByteSwap(values.data(), PETSC_DOUBLE, static_cast<PetscInt>(values.size())));
+  }
+  const File file = open_file(path, "wb");
+  put(file, header);
+  put(file, values);
 }
 
 void write_npy(const std::string &path, const Field &field) {
-  std::string header = "{'descr': '<f8', 'fortran_order': False, 'shape': " + to_text(field.shape) + "}";
-  header.append(63 - (npy_magic.size() + 4 + header.size()) % 64, ' ').push_back('\n');  // aligns the values
-  write_file(path, [&](std::ostream &file) {
-    file << npy_magic << "\1\0"sv << encode(header.size(), 2, Endian::little) << header;
-    put_numbers(file, field.values, Endian::little);
-  });
+  std::string header =
+      "{'descr': '"s + (big_endian ? '>' : '<') + "f8', 'fortran_order': False, 'shape': " + to_text(field.shape) + "}";
+  header.append(63 - (10 + header.size()) % 64, ' ').push_back('\n');  // aligns the values
+  const File file = open_file(path, "wb");
+  put(file, "\x93NUMPY\1\0"s + static_cast<char>(header.size()) + '\0' + header);
+  put(file, field.values);
 }
 
-void write_vts(const std::string &path, const Field &field) {
-  VtkArray points{"Points", R"(Name="Position" NumberOfComponents="3")", {}};
-  const std::array axes{along(field, 0), along(field, 1), along(field, 2)};
-  for (const double z : axes[2])
-    for (const double y : axes[1])
-      for (const double x : axes[0]) points.values.insert(points.values.end(), {x, y, z});
-  write_vtk(path, field, "StructuredGrid", {std::move(points)});
-}
-
-void write_vtr(const std::string &path, const Field &field) {
-  write_vtk(path, field, "RectilinearGrid",
-            {{"Coordinates", "Name=\"Xcoord\"", along(field, 0)},
-             {"Coordinates", "Name=\"Ycoord\"", along(field, 1)},
-             {"Coordinates", "Name=\"Zcoord\"", along(field, 2)}});
-}
+void write_vts(const std::string &path, const Field &field) { write_vtk(path, field, false); }
+void write_vtr(const std::string &path, const Field &field) { write_vtk(path, field, true); }
 
 }  // namespace examples

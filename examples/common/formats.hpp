@@ -1,7 +1,10 @@
 // File formats for the values on a whole grid. One process calls these. They throw std::runtime_error with the cause.
 #pragma once
 
+#include <cerrno>
 #include <cstdint>
+#include <cstring>
+#include <filesystem>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -36,6 +39,8 @@ void write_hdf5(const std::string &path, const Field &field);
 
 /// Throws unless `found`, the shape of `what`, is the field's.
 void require_shape(const std::string &what, const Shape &found, const Field &field);
+/// Reorders values that were read with the first axis running fastest.
+void from_column_major(Field &field);
 
 inline void require(bool condition, const std::string &cause) {
   if (!condition) throw std::runtime_error(cause);

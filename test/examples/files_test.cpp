@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <fstream>
+#include <map>
 #include <numeric>
 
 #include "run.hpp"
@@ -55,12 +56,12 @@ TEST_P(Files, NamesTheOneThatCannotBeUsed) {
   write("text.csv", "1.0, 2.0, 3.0, 4.0, 5.0\n");
   write("packed.h5", std::string("\x1f\x8b\x08\0\0\0\0\0\0\3\3\0\0\0\0\0\0\0\0\0", 20));
   refuses("-coefficient none.dat", "none.dat: cannot be read: No such file");
-  refuses("-initial cut.dat", "cut.dat: truncated: 500 bytes");
+  refuses("-initial cut.dat", "cut.dat: truncated, or in single precision: 500 bytes");
   refuses("-initial empty.dat", "empty.dat: truncated: 0 bytes");
   refuses("-initial .", ".: cannot be read: Is a directory");
-  refuses("-coefficient long.dat", "long.dat: wrong size: 109 values, but the grid of 12 x 9");
+  refuses("-coefficient long.dat", "long.dat: wrong size: 109 values, but the grid of shape (9, 12) needs 108");
   refuses("-coefficient text.csv", "text.csv: not a PETSc binary vector");
-  refuses("-initial packed.h5", "packed.h5: compressed with gzip");
+  refuses("-initial packed.h5", "If it is compressed, unpack it first");
   refuses("-save_solution none/u.vts", "none/u.vts: cannot be written: No such file");
 }
 
@@ -89,11 +90,40 @@ TEST_P(Files, ComeFromNumPyInAnyOrderAndType) {
   for (int k = 0; k < points; ++k) expected[k] = by_columns[k % 12 * 9 + k / 12];
   write("i.npy", npy("{'descr': '<i2', 'fortran_order': True, 'shape': (9, 12), }", raw(by_columns)));
   write("f.npy", npy("{'descr': '<f4', 'fortran_order': False, 'shape': (9, 12), }", raw(counting<float>())));
+  std::string swapped = raw(counting<std::uint16_t>());
+  for (int k = 0; k < 2 * points; k += 2) std::swap(swapped[k], swapped[k + 1]);
+  write("b.npy", npy("{'descr': '>u2', 'fortran_order': False, 'shape': (9, 12), }", swapped));
   write("c.npy", npy("{'descr': '<c8', 'fortran_order': False, 'shape': (9, 12), }", raw(counting<double>())));
   EXPECT_EQ(read("i.npy"), expected);
   EXPECT_EQ(read("f.npy"), counting<double>());
+  EXPECT_EQ(read("b.npy"), counting<double>());
+  write("long.npy", contents("f.npy") + "\r");
+  refuses("-initial long.npy", "long.npy: damaged: it is longer than its array");
   refuses("-initial c.npy", "c.npy: its NumPy type is not");
   refuses("-n 9,12 -initial f.npy", "the array has the shape (9, 12), but the grid needs (12, 9)");
+}
+
+// PETSc's format is big-endian. It records the width of neither its integers nor its scalars.
+TEST_P(Files, ComeFromAnyPetscWithRealDoubles) {
+  const auto big_endian = [](auto number) {
+    const std::string bytes = raw(std::vector{number});
+    return std::string(bytes.rbegin(), bytes.rend());
+  };
+  const std::string header = big_endian(1211214) + big_endian(points);
+  std::string real, complex, single;
+  for (const double x : counting<double>()) {
+    real += big_endian(x);
+    complex += big_endian(x) + big_endian(0.0);
+    single += big_endian(static_cast<float>(x));
+  }
+  write("wide.dat", big_endian(std::int64_t{1211214}) + big_endian(std::int64_t{points}) + real);
+  write("series.dat", header + real + header + real);
+  write("complex.dat", header + complex);
+  write("singles.dat", header + single + header + single + header + single);
+  EXPECT_EQ(read("wide.dat"), counting<double>());
+  EXPECT_EQ(read("series.dat"), counting<double>());
+  refuses("-initial complex.dat", "complex.dat: its scalars are complex");
+  refuses("-initial singles.dat", "not in double precision");
 }
 
 TEST_P(Files, FormASeriesForParaView) {
@@ -159,6 +189,49 @@ Vector read_dataset(const fs::path &path, const char *name) {
   EXPECT_GE(H5Dread(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), 0) << name;
   for (const hid_t id : {dataset, file}) H5Idec_ref(id);
   return values;
+}
+
+/// Gives the dataset "state" an attribute.
+void add_attribute(const fs::path &path, const char *name, hid_t type, const void *values, hsize_t count = 1) {
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT), space = H5Screate_simple(1, &count, nullptr);
+  const hid_t attribute = H5Acreate_by_name(file, "state", name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+  ASSERT_GE(H5Awrite(attribute, type, values), 0);
+  for (const hid_t id : {attribute, space, file}) H5Idec_ref(id);
+}
+
+// MATLAB shows this dataset as a matrix of 12 rows and 9 columns, which counts down each column.
+TEST_P(Files, OfMatlabHaveARowForEachY) {
+  write_dataset(path("u.h5"), "state", H5T_NATIVE_DOUBLE, counting<double>().data());
+  add_attribute(path("u.h5"), "MATLAB_class", H5T_C_S1, "double", 6);
+  Vector expected;
+  for (int y = 0; y < 12; ++y)
+    for (int x = 0; x < 9; ++x) expected.push_back(1 + y + 12 * x);
+  EXPECT_EQ(read("u.h5 -n 9,12"), expected);
+  refuses("-initial u.h5", "has the shape (12, 9), but the grid needs (9, 12)");
+  refuses("-save_solution u.h5", "\"state\" has the attribute MATLAB_class");
+}
+
+TEST_P(Files, OfNetcdfAreUnpacked) {
+  const auto write_counts = [&](const std::map<std::string, Vector> &attributes) {
+    write_dataset(path("u.nc"), "state", H5T_NATIVE_SHORT, counting<short>().data());
+    for (const auto &[name, values] : attributes)
+      add_attribute(path("u.nc"), name.c_str(), H5T_NATIVE_DOUBLE, values.data(), values.size());
+  };
+  Vector expected = counting<double>();
+  for (double &x : expected) x = x / 4 - 3;
+  write_counts({{"scale_factor", {0.25}}, {"add_offset", {-3}}, {"_FillValue", {-1}}, {"valid_range", {1, points}}});
+  EXPECT_EQ(read("u.nc"), expected);
+
+  const std::map<std::string, Vector> marks_of_107{
+      {"_FillValue", {107}}, {"missing_value", {-1, 107}}, {"valid_max", {106}}, {"valid_range", {0, 106}}};
+  for (const auto &mark : marks_of_107) {
+    write_counts({{"scale_factor", {2}}, mark});
+    refuses("-initial u.nc", "u.nc: the value at grid point (10, 8) is nan or marked as missing");
+  }
+  write_counts({{"scale_factor", {1, 2}}});
+  refuses("-initial u.nc", "the attribute scale_factor does not hold");
+  write_counts({{"_Unsigned", {1}}});
+  refuses("-initial u.nc", "the attribute _Unsigned is not supported");
 }
 
 TEST_P(Files, OfHdf5KeepTheirOtherDatasets) {
