@@ -63,6 +63,9 @@ set(PHIF_TEST_ENVIRONMENT
   OMPI_MCA_ess_singleton_isolated=1
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
 
+# For tests that need every thread that they ask for, however few cores there are.
+set(PHIF_ALL_THREADS OMP_DYNAMIC=false OMP_WAIT_POLICY=passive)
+
 foreach(folder unit entries pc tutorials examples install bench)
   add_subdirectory(${folder})
 endforeach()

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "base/types.hpp"
@@ -11,6 +12,7 @@ namespace phif {
 
 /// Hands out consecutive pieces of large chunks. A chunk is reused once all its pieces are released, which suits
 /// blocks that die in about the order of their birth. Chunks freed by the active matrix go on to hold the factor.
+/// The threads of a Team may allocate and release at once. Each fills chunks of its own.
 class Pool {
   struct Chunk;
   struct Release {
@@ -30,7 +32,7 @@ class Pool {
   Pool &operator=(const Pool &) = delete;
   ~Pool() { trim(); }
 
-  /// Starts a factorization of `rows` local rows.
+  /// Starts a factorization of `rows` local rows, by the open Team.
   void start(Index rows);
 
   /// Aligned to 32 bytes and not initialized. Throws Failure.
@@ -41,14 +43,17 @@ class Pool {
 
  private:
   Chunk *take_chunk(Offset bytes);
-  void give_back(Chunk *chunk);
+  void release(Chunk *chunk);
+  void close_chunks();
   void destroy(Chunk *chunk);
 
   Offset chunk_bytes_ = 0;
+  std::vector<std::array<Chunk *, 3>> open_;  // by thread and lifetime
+
+  std::mutex mutex_;  // guards the rest
   Offset held_ = 0;
   Offset peak_ = 0;
-  std::array<Chunk *, 3> open_{};  // by lifetime
-  Chunk *spare_ = nullptr;         // a linked list
+  Chunk *spare_ = nullptr;  // a linked list
 };
 
 /// Room for one temporary matrix at a time.

@@ -59,6 +59,13 @@ void parallel_for(Index n, const Body &body) {
       n, [](const void *erased, Index k) { (*static_cast<const Body *>(erased))(k); }, &body);
 }
 
+/// The same, or a plain loop where there is too little work.
+template <class Body>
+void parallel_for_if(bool is_large, Index n, const Body &body) {
+  if (is_large) return parallel_for(n, body);
+  for (Index k = 0; k < n; ++k) body(k);
+}
+
 /// Where the k-th of `pieces` equal ranges of n items starts.
 template <class Integer>
 Integer range_start(Integer n, Index pieces, Index k) {

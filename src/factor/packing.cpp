@@ -6,7 +6,7 @@
 namespace phif {
 namespace {
 
-std::byte *make_room(Factor &factor, Pool &pool, Side side, Offset bytes, Offset spare) {
+std::byte *make_room(FactorPart &factor, Pool &pool, Side side, Offset bytes, Offset spare) {
   PHIF_ASSERT(side == factor.sides.stored(side));
   const auto lifetime = side == Side::lower ? Pool::Lifetime::factor : Pool::Lifetime::upper_factor;
   factor.arena.push_back(pool.allocate(bytes + spare, lifetime));
@@ -16,7 +16,7 @@ std::byte *make_room(Factor &factor, Pool &pool, Side side, Offset bytes, Offset
 
 }  // namespace
 
-void append_batch(Factor &factor, Pool &pool, Side side, Batch batch, const BatchSource &source) {
+void append_batch(FactorPart &factor, Pool &pool, Side side, Batch batch, const BatchSource &source) {
   const PatchKernels &kernels = factor.kernels->for_patches(batch.lanes);
   PHIF_ASSERT(batch.lanes >= 1 && batch.lanes <= kernels.lanes);
   with_stored_type(batch.storage, [&](auto stored) {
@@ -30,7 +30,7 @@ void append_batch(Factor &factor, Pool &pool, Side side, Batch batch, const Batc
 }
 
 template <class T>
-void append_record(Factor &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
+void append_record(FactorPart &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
                    bool transposed) {
   if (matrix.rows == 0 || matrix.cols == 0) return;
   const PackedRecord packed = pack_record(header, matrix, transposed, [&](Offset bytes, Offset spare) {
@@ -40,7 +40,26 @@ void append_record(Factor &factor, Pool &pool, Side side, const RecordHeader &he
   factor.records[side].push_back(packed.record);
 }
 
-template void append_record(Factor &, Pool &, Side, const RecordHeader &, MatrixView<float>, bool);
-template void append_record(Factor &, Pool &, Side, const RecordHeader &, MatrixView<double>, bool);
+StoredSlots targets_of(const Batch &batch) {
+  const Index size = batch.program->boundary * batch.lanes;
+  return {const_cast<std::byte *>(batch.data) + stored_bytes(batch) - size * sizeof(Index), size};
+}
+
+StoredSlots targets_of(const Record &record) {
+  return {const_cast<std::byte *>(record.data) + record.bytes - record.rows * sizeof(Index), record.rows};
+}
+
+StoredSlots sources_of(const Record &record) { return {const_cast<std::byte *>(record.data), record.cols}; }
+
+Offset stored_bytes(const Batch &batch) {
+  Offset bytes = 0;
+  with_stored_type(batch.storage, [&](auto stored) {
+    bytes = BatchLayout<void, decltype(stored)>(*batch.program, batch.lanes).bytes;
+  });
+  return bytes;
+}
+
+template void append_record(FactorPart &, Pool &, Side, const RecordHeader &, MatrixView<float>, bool);
+template void append_record(FactorPart &, Pool &, Side, const RecordHeader &, MatrixView<double>, bool);
 
 }  // namespace phif

@@ -1,17 +1,40 @@
 // Rounds computed blocks to the storage precision, once, and appends them to the factor.
 #pragma once
 
+#include <cstring>
+
 #include "factor/factor.hpp"
 #include "kernels/record_packer.hpp"
 
 namespace phif {
 
 /// Fills in the batch's `data` and `unit`. Its program must be one of the factor's.
-void append_batch(Factor &factor, Pool &pool, Side side, Batch batch, const BatchSource &source);
+void append_batch(FactorPart &factor, Pool &pool, Side side, Batch batch, const BatchSource &source);
 
 /// The record's matrix is `matrix`, or its transpose. An empty one is left out.
 template <class T>
-void append_record(Factor &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
+void append_record(FactorPart &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
                    bool transposed);
+
+/// Slot numbers where they lie among the factor's bytes.
+struct StoredSlots {
+  std::byte *data;
+  Index size;
+
+  Index get(Offset k) const {
+    Index slot = 0;
+    std::memcpy(&slot, data + k * sizeof slot, sizeof slot);
+    return slot;
+  }
+  void set(Offset k, Index slot) const { std::memcpy(data + k * sizeof slot, &slot, sizeof slot); }
+};
+
+/// Those that the forward sweep writes to.
+StoredSlots targets_of(const Batch &batch);
+StoredSlots targets_of(const Record &record);
+StoredSlots sources_of(const Record &record);
+
+/// What a sweep reads.
+Offset stored_bytes(const Batch &batch);
 
 }  // namespace phif

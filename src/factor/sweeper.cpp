@@ -2,11 +2,15 @@
 
 #include "base/assert.hpp"
 #include "base/scale.hpp"
+#include "base/team.hpp"
 #include "kernels/environment.hpp"
 #include "kernels/tuning.hpp"
 
 namespace phif {
 namespace {
+
+/// Clearing this many numbers repays a thread.
+constexpr double kPieceZeros = 1 << 15;
 
 /// Calls visit(k) for k from `first` up to `end`, or in reverse.
 template <class Visit>
@@ -28,13 +32,14 @@ Sweeper::Sweeper(Factor factor)
   for (const Batch &batch : factor_.batches.lower) {
     interior_starts_.push_back(interior_starts_.back() + Offset{batch.program->interior} * kernels_for(batch).lanes);
   }
-  Index done = 0;
-  for (Index k = 0; k < count(factor_.overlaps); ++k) {
-    const Factor::Overlap &overlap = factor_.overlaps[k];
-    stages_.push_back({done, overlap.first_record, -1});
-    stages_.push_back({overlap.first_record, done = overlap.end_record, k});
+  divisions_.resize(factor_.stages.size() + 1);
+  parallel_for_if(is_large(), count(divisions_), [&](Index k) {
+    divisions_[k] = k == 0 ? Division::of_leaves(factor_) : Division::of_stage(factor_, factor_.stages[k - 1]);
+  });
+  for (const Division &division : divisions_) {
+    pieces_ = std::max(pieces_, division.pieces());
+    spares_ = std::max(spares_, division.spares());
   }
-  stages_.push_back({done, count(factor_.records.lower), -1});
   reserve(1);
 }
 
@@ -49,11 +54,13 @@ void Sweeper::reserve(Index vectors) {
   for (const Side side : factor_.sides) {
     for (const Record &record : factor_.records[side]) scratch = std::max(scratch, record.scratch(step));
   }
-  scratch_.assign(scratch, 0.0);
+  scratch_.assign(pieces_, Array<double>(scratch, 0.0));
   interiors_.assign(interior_starts_.back() * step, 0.0);
-  slots_.resize(std::max(count(factor_.slot_rows), 1) * step);
+  slots_.resize(std::max(count(factor_.slot_rows) + spares_, 1) * step);
   turn_.reserve(vectors);
-  for (Factor::Overlap &overlap : factor_.overlaps) overlap.transfer.reserve(vectors);
+  for (Factor::Stage &stage : factor_.stages) {
+    if (stage.transfer) stage.transfer->reserve(vectors);
+  }
   reserved_ = vectors;
 }
 
@@ -78,7 +85,8 @@ void Sweeper::start(Index vectors) {
   PHIF_ASSERT(vectors >= 1 && vectors <= reserved_);
   vectors_ = vectors;
   step_ = step_for(vectors);
-  std::fill_n(slots_.data(), count(factor_.slot_rows) * step_, 0.0);
+  parallel_ranges((count(factor_.slot_rows) + spares_) * step_, kPieceZeros,
+                  [&](Offset first, Offset end) { std::fill(slots_.data() + first, slots_.data() + end, 0.0); });
 }
 
 void Sweeper::forward(Side side, MatrixView<const double> in) {
@@ -93,43 +101,53 @@ void Sweeper::backward(Side side, MatrixView<double> out) {
              [&](double slot, Index row, Index v, double scale) { out(row, v) = slot * scale; });
 }
 
-/// After each batch comes its share of the inlets, whose rows lie among those that it brought into the cache.
+/// Calls run(k, scratch) for the batches or records of a division.
+template <class Run>
+void Sweeper::run_pieces(const Division &division, Direction direction, Run run) {
+  if (direction == Direction::backward) division.fill_spares(slots_.data(), step_);
+  parallel_for(division.pieces(), [&](Index piece) {
+    in_order(direction, division.start(piece), division.start(piece + 1),
+             [&](Index k) { run(k, scratch_[piece].data()); });
+  });
+  if (direction == Direction::forward) division.sum_spares(slots_.data(), step_);
+}
+
 template <class Move>
 void Sweeper::run_leaves(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out,
                          Move move) {
-  const Index batches = count(factor_.batches[side]);
-  const auto share = [&](Offset b) {
-    return factor_.inlets.begin() + count(factor_.inlets) * b / std::max(batches, 1);
-  };
-  in_order(direction, 0, std::max(batches, 1), [&](Index b) {
-    if (b < batches) run_batch(side, direction, b, in, out);
-    std::for_each(share(b), share(b + 1), [&](const Factor::Inlet &inlet) {
+  const auto inlets = [&](Index b) { return factor_.inlets.begin() + first_inlet(factor_, b); };
+  run_pieces(divisions_.front(), direction, [&](Index b, double *scratch) {
+    if (b < count(factor_.batches[side])) run_batch(side, direction, b, in, out, scratch);
+    std::for_each(inlets(b), inlets(b + 1), [&](const Factor::Inlet &inlet) {
       const double scale = from_scale_bits(inlet.scale_bits[side]);
       for (Index v = 0; v < vectors_; ++v) move(slots_[inlet.slot * step_ + v], inlet.row, v, scale);
     });
   });
 }
 
-void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out) {
+void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out,
+                        double *scratch) {
   const List<Batch> &batches = factor_.batches[side];
   const Batch &next = batches[std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0, count(batches) - 1)];
   const SweepVectors vectors{in.data,       out.data,  &interiors_[interior_starts_[b] * step_],
-                             slots_.data(), step_,     scratch_.data(),
+                             slots_.data(), step_,     scratch,
                              &next,         vectors_,  in.stride,
                              out.stride,    is_large()};
   (vectors_ == 1 ? kernels_for(batches[b]).sweep : factor_.kernels->sweep_many)(batches[b], direction, vectors);
 }
 
 void Sweeper::run_records(Side side, Direction direction) {
-  SweepVectors vectors{nullptr, nullptr, nullptr, slots_.data(), step_, scratch_.data()};
-  vectors.is_large = is_large();
-  in_order(direction, 0, count(stages_), [&](Index s) {
-    const Stage stage = stages_[s];
+  const bool is_from_memory = is_large();
+  in_order(direction, 0, count(factor_.stages), [&](Index s) {
     const auto run = [&] {
-      in_order(direction, stage.first_record, stage.end_record,
-               [&](Index r) { factor_.kernels->sweep_record(factor_.records[side][r], direction, vectors); });
+      run_pieces(divisions_[s + 1], direction, [&](Index r, double *scratch) {
+        SweepVectors vectors{nullptr, nullptr, nullptr, slots_.data(), step_, scratch};
+        vectors.is_large = is_from_memory;
+        factor_.kernels->sweep_record(factor_.records[side][r], direction, vectors);
+      });
     };
-    stage.overlap < 0 ? run() : exchange(factor_.overlaps[stage.overlap].transfer, direction, run);
+    std::optional<Transfer> &transfer = factor_.stages[s].transfer;
+    transfer ? exchange(*transfer, direction, run) : run();
   });
 }
 
@@ -143,16 +161,17 @@ void Sweeper::exchange(Transfer &transfer, Direction direction, Work meanwhile) 
 
 Offset Sweeper::messages() const {
   Offset total = turn_.messages(Direction::forward);
-  for (const Factor::Overlap &overlap : factor_.overlaps) {
-    total += overlap.transfer.messages(Direction::forward) + overlap.transfer.messages(Direction::backward);
+  for (const Factor::Stage &stage : factor_.stages) {
+    if (stage.transfer)
+      total += stage.transfer->messages(Direction::forward) + stage.transfer->messages(Direction::backward);
   }
   return total;
 }
 
 Offset Sweeper::message_bytes() const {
   Offset total = turn_.bytes(Direction::forward);
-  for (const Factor::Overlap &overlap : factor_.overlaps) {
-    total += overlap.transfer.bytes(Direction::forward) + overlap.transfer.bytes(Direction::backward);
+  for (const Factor::Stage &stage : factor_.stages) {
+    if (stage.transfer) total += stage.transfer->bytes(Direction::forward) + stage.transfer->bytes(Direction::backward);
   }
   return total;
 }

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "factor/factor.hpp"
+#include "factor/division.hpp"
 
 namespace phif {
 
@@ -14,7 +14,7 @@ class Sweeper {
   static constexpr Index kLeastVectors = 4;
   static constexpr Index kMostVectors = 16;
 
-  /// Not collective.
+  /// Divides the sweeps for the open Team. Any team may run them later, with the same results. Not collective.
   explicit Sweeper(Factor factor);
 
   /// Makes room for solves with this many vectors, at most kMostVectors; there is room for one from the start.
@@ -39,13 +39,6 @@ class Sweeper {
   Offset message_bytes() const;
 
  private:
-  /// Consecutive records, during which the transfer of one of the factor's overlaps may be under way.
-  struct Stage {
-    Index first_record;
-    Index end_record;
-    Index overlap;  // or -1
-  };
-
   bool is_large() const;
   /// Clears the slots, and lays them out for this many vectors.
   void start(Index vectors);
@@ -53,7 +46,10 @@ class Sweeper {
   void backward(Side side, MatrixView<double> out);
   template <class Move>
   void run_leaves(Side side, Direction direction, MatrixView<const double> in, MatrixView<double> out, Move move);
-  void run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out);
+  void run_batch(Side side, Direction direction, Index b, MatrixView<const double> in, MatrixView<double> out,
+                 double *scratch);
+  template <class Run>
+  void run_pieces(const Division &division, Direction direction, Run run);
   void run_records(Side side, Direction direction);
   template <class Work>
   void exchange(Transfer &transfer, Direction direction, Work meanwhile);
@@ -64,18 +60,20 @@ class Sweeper {
   void for_interiors(Visit visit);
 
   Factor factor_;
-  List<Stage> stages_;
+  List<Division> divisions_;  // of the leaves, then of each stage
+  Index pieces_ = 1;          // the most that one has
+  Index spares_ = 0;          // likewise
   Transfer turn_;
   std::optional<Transfer> home_;
   List<Index> in_transit_;
   List<Offset> interior_starts_{0};  // by batch, for one vector
 
   Index reserved_ = 0;
-  Index vectors_ = 1;        // of the sweep that is under way
-  Offset step_ = 1;          // from slot to slot
-  Array<double> interiors_;  // by batch
-  Array<double> slots_;      // with the vectors innermost
-  Array<double> scratch_;
+  Index vectors_ = 1;            // of the sweep that is under way
+  Offset step_ = 1;              // from slot to slot
+  Array<double> interiors_;      // by batch
+  Array<double> slots_;          // and the spare ones, with the vectors innermost
+  List<Array<double>> scratch_;  // by piece
 };
 
 }  // namespace phif

@@ -5,6 +5,7 @@
 
 #include "base/array.hpp"
 #include "base/assert.hpp"
+#include "base/team.hpp"
 #include "kernels/lapack.hpp"
 #include "kernels/tuning.hpp"
 
@@ -15,6 +16,46 @@ constexpr Index kStripWidth = 4;
 
 auto small_kernel(const Kernels &kernels, float /*type*/) { return kernels.multiply_single; }
 auto small_kernel(const Kernels &kernels, double /*type*/) { return kernels.multiply_double; }
+
+template <class T>
+void multiply_alone(const Kernels &kernels, const Product<T> &product) {
+  const MatrixView<T> c = product.c;
+  if (c.rows == 0 || c.cols == 0) return;
+  const auto small = small_kernel(kernels, T{});
+  if (small != nullptr && std::min({c.rows, c.cols, product.a.cols}) < kernels.blas_size) return small(product);
+  lapack::multiply(product);
+}
+
+/// The product that gives one block of C.
+template <class T>
+Product<T> block_of(const Product<T> &p, Index row, Index col, Index rows, Index cols) {
+  const MatrixView<T> b = p.transpose_b ? p.b.row_range(col, cols) : p.b.col_range(col, cols);
+  return {p.a.row_range(row, rows), b, p.c.block(row, col, rows, cols), p.transpose_b, p.subtract, p.shape};
+}
+
+/// Computes the k-th of `pieces` slabs of C, which take about equal work. A triangular factor stays whole.
+template <class T>
+void multiply_slab(const Kernels &kernels, const Product<T> &p, Index pieces, Index k) {
+  using Shape = typename Product<T>::Shape;
+  const Index rows = p.c.rows;
+  const Index cols = p.c.cols;
+  const bool by_columns = p.shape == Shape::lower_a || (p.shape == Shape::full && cols > rows);
+  const Index length = by_columns ? cols : rows;
+  const double triangle = p.shape == Shape::lower_c ? std::min(rows, cols) : 0;  // its rows count half
+  const auto start = [&](Index slab) {
+    const double work = (length - triangle / 2) * slab / pieces;
+    const double place = work < triangle / 2 ? std::sqrt(2 * work * triangle) : work + triangle / 2;
+    return slab == pieces ? length : std::min(length, kTileSize * static_cast<Index>(std::lround(place / kTileSize)));
+  };
+  const Index first = start(k);
+  const Index size = start(k + 1) - first;
+  if (by_columns) return multiply_alone(kernels, block_of(p, 0, first, rows, size));
+  if (p.shape != Shape::lower_c) return multiply_alone(kernels, block_of(p, first, 0, size, cols));
+  Product<T> left = block_of(p, first, 0, size, std::min(first, cols));
+  left.shape = Shape::full;
+  multiply_alone(kernels, left);
+  if (first < cols) multiply_alone(kernels, block_of(p, first, first, size, std::min(size, cols - first)));
+}
 
 /// Recursive, so that nearly all the work is in products. LAPACK can neither pin a pivot nor keep the order.
 template <class T>
@@ -102,10 +143,12 @@ void Algebra::multiply(const Product<T> &product) {
   PHIF_ASSERT(product.a.rows == c.rows && (product.transpose_b ? product.b.rows : product.b.cols) == c.cols);
   PHIF_ASSERT(product.a.cols == (product.transpose_b ? product.b.cols : product.b.rows));
   if (c.rows == 0 || c.cols == 0 || (product.subtract && product.a.cols == 0)) return;
-  flops_ += (product.shape == Product<T>::Shape::full ? 2.0 : 1.0) * c.rows * c.cols * product.a.cols;
-  const auto small = small_kernel(kernels_, T{});
-  if (small != nullptr && std::min({c.rows, c.cols, product.a.cols}) < kernels_.blas_size) return small(product);
-  lapack::multiply(product);
+  const double flops = (product.shape == Product<T>::Shape::full ? 2.0 : 1.0) * c.rows * c.cols * product.a.cols;
+  const Index pieces = flops < 2 * kThreadFlops ? 1 : Team::pieces(flops, kThreadFlops);
+  parallel_for_if(pieces > 1, pieces, [&](Index k) {
+    Team::count_flops(flops / pieces);
+    pieces > 1 ? multiply_slab(kernels_, product, pieces, k) : multiply_alone(kernels_, product);
+  });
 }
 
 template <class T>

@@ -99,7 +99,7 @@ void add(MatrixView<T> from, MatrixView<T> to) {
   }
 }
 
-/// Products and factorizations, with a count of their flops.
+/// Products and factorizations. The open Team shares the large ones, and counts the flops.
 class Algebra {
  public:
   explicit Algebra(const Kernels &kernels) : kernels_(kernels) {}
@@ -140,12 +140,9 @@ class Algebra {
   std::vector<double> eigenvectors(MatrixView<double> a) const;
 
   const Kernels &kernels() const { return kernels_; }
-  void count_flops(double flops) { flops_ += flops; }
-  double flops() const { return flops_; }
 
  private:
   const Kernels &kernels_;
-  double flops_ = 0;
 };
 
 }  // namespace phif

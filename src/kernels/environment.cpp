@@ -1,6 +1,7 @@
 #include "kernels/environment.hpp"
 
 #include <dlfcn.h>
+#include <omp.h>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
@@ -37,13 +38,15 @@ QuietArithmetic::QuietArithmetic() {
 
 QuietArithmetic::~QuietArithmetic() { std::fesetenv(&saved_); }
 
-SerialBlas::SerialBlas() {
+SerialBlas::SerialBlas() : saved_openmp_(omp_get_max_threads()) {
   if (auto *get = find<int()>("openblas_get_num_threads")) saved_ = get();
   if (saved_ > 1) set_blas_threads(1);
+  omp_set_num_threads(1);
 }
 
 SerialBlas::~SerialBlas() {
   if (saved_ > 1) set_blas_threads(saved_);
+  omp_set_num_threads(saved_openmp_);  // last, since an OpenBLAS with OpenMP sets this too
 }
 
 }  // namespace phif

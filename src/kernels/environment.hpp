@@ -18,7 +18,8 @@ class QuietArithmetic {
   std::fenv_t saved_{};
 };
 
-/// Runs OpenBLAS on one thread. Its default of a thread per core, on every rank, makes small calls many times slower.
+/// Runs OpenBLAS, and any BLAS that follows OpenMP's setting, on one thread. Their default of a thread per core, under
+/// each of our threads and ranks, makes small calls many times slower.
 class SerialBlas {
  public:
   SerialBlas();
@@ -28,6 +29,7 @@ class SerialBlas {
 
  private:
   int saved_ = 1;
+  int saved_openmp_;
 };
 
 }  // namespace phif

@@ -4,8 +4,10 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <mutex>
 
 #include "base/array.hpp"
+#include "base/crowding.hpp"
 #include "base/failure.hpp"
 
 // The trailing std::size_t arguments are the lengths of the strings, which Fortran expects.
@@ -50,6 +52,17 @@ void secure_buffer() {
   is_secured = true;
 }
 
+/// Hold the result during a call. Threads must take turns where OpenBLAS was built without locks, as it may be if it
+/// has no threads of its own, and where it could be refused a buffer for each.
+[[nodiscard]] std::unique_lock<std::mutex> enter() {
+  static const auto has_threads = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_parallel"));
+  static std::mutex mutex;
+  std::unique_lock lock(mutex);
+  secure_buffer();
+  if (has_threads == nullptr || (has_threads() != 0 && !is_address_space_limited())) lock.unlock();
+  return lock;
+}
+
 template <class T>
 int leading(MatrixView<T> matrix) {
   return static_cast<int>(matrix.stride);
@@ -57,7 +70,7 @@ int leading(MatrixView<T> matrix) {
 
 template <class T, class Gemm, class Syrk>
 void multiply_with(const Product<T> &p, Gemm gemm, Syrk syrk) {
-  secure_buffer();
+  const auto turn = enter();
   const T alpha = p.subtract ? -1 : 1;
   const T beta = p.subtract ? 1 : 0;
   const int lda = leading(p.a);
@@ -77,7 +90,7 @@ void multiply_with(const Product<T> &p, Gemm gemm, Syrk syrk) {
 /// Calls routine(work, size, info) twice: to ask for the size of the workspace, and to compute.
 template <class Routine>
 void with_workspace(const char *name, Routine routine) {
-  secure_buffer();
+  const auto turn = enter();
   double wanted = 0;
   int size = -1;
   int info = 0;
@@ -133,7 +146,7 @@ void form_q(MatrixView<double> a, const std::vector<double> &scalars) {
 }
 
 void solve_upper(MatrixView<double> r, MatrixView<double> b) {
-  secure_buffer();
+  const auto turn = enter();
   const double one = 1;
   const int ldr = leading(r);
   const int ldb = leading(b);

@@ -25,6 +25,9 @@ constexpr double kEightBitRange = 254;
 constexpr Index kBlasSize = 192;
 constexpr Index kBlasSizeWide = 1024;
 
+/// A share of a product that repays a thread: some 20 microseconds.
+constexpr double kThreadFlops = 1e6;
+
 /// Larger eigenproblems go to LAPACK. Its dsyevd takes 5.6 times as long as our kernel at 53, 1.8 at 200 and 1.3 at
 /// 320.
 constexpr Index kLargestEigenproblem = 320;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/team.hpp"
 #include "kernels/lapack.hpp"
 #include "numeric/tuning.hpp"
 
@@ -105,7 +106,7 @@ void Sketch::add_columns(Algebra &algebra, MatrixView<T> w) {
   List<double> stacked(static_cast<std::size_t>(w.cols + n_) * n_);
   copy_transposed(w, MatrixView<double>{stacked.data(), w.cols, n_, w.cols + n_});
   add_rows(stacked, w.cols);
-  algebra.count_flops(2.0 * w.cols * n_ * n_);
+  Team::count_flops(2.0 * w.cols * n_ * n_);
 }
 
 void Sketch::add_summary(MatrixView<double> other) {
@@ -116,7 +117,7 @@ void Sketch::add_summary(MatrixView<double> other) {
 }
 
 Basis Sketch::basis(Algebra &algebra) {
-  algebra.count_flops(4.0 * n_ * n_ * n_);
+  Team::count_flops(4.0 * n_ * n_ * n_);
   if (settings_.compression == Compression::id) return from_skeleton(summary(), settings_);
   return is_gram_ ? from_gram(algebra, summary(), settings_) : from_triangle(summary(), settings_);
 }

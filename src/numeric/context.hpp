@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "base/team.hpp"
 #include "factor/factor.hpp"
 #include "kernels/dense.hpp"
 #include "numeric/tuning.hpp"
@@ -37,25 +38,43 @@ class LogProduct {
   double product_ = 1;
 };
 
-struct Context {
-  const Plan &plan;
-  const Settings &settings;
-  Pool &pool;
-  Algebra algebra;
-  Factor factor;
-  Sides sides;
-  bool masks_digits;
-
-  int level = 0;
-  std::vector<LevelStatistics> levels{};
+/// What a task has met. Tallies are added in a fixed order, so that a run repeats exactly.
+struct Tally {
+  LevelStatistics statistics{};   // of the current level
   LogProduct determinant_of_g{};  // this rank's share
   Index pinned_pivots = 0;
   double least_pivot = 1;
   List<Index> deferred_rows{};  // of patches, where LU found no stable pivot
 
+  void add(const Tally &other) {
+    using Level = LevelStatistics;
+    for (const auto counter : {&Level::cells, &Level::eliminated, &Level::put_off, &Level::faces, &Level::face_unknowns,
+                               &Level::kept_unknowns})
+      statistics.*counter += other.statistics.*counter;
+    determinant_of_g.add_logarithm(other.determinant_of_g.logarithm());
+    pinned_pivots += other.pinned_pivots;
+    least_pivot = std::min(least_pivot, other.least_pivot);
+    deferred_rows.insert(deferred_rows.end(), other.deferred_rows.begin(), other.deferred_rows.end());
+  }
+};
+
+/// Each worker of numeric/tasks.hpp has a context of its own. It appends to its `part`, and not to the factor.
+struct Context : Tally {
+  const Plan &plan;
+  const Settings &settings;
+  Pool &pool;
+  Algebra algebra;
+  Factor &factor;
+  Sides sides;
+  bool masks_digits;
+  int level = 0;
+  FactorPart part{*factor.kernels, sides};
+
+  /// For a worker: with an empty tally and part.
+  Context branch() const { return {{}, plan, settings, pool, algebra, factor, sides, masks_digits, level}; }
+
   const Communicator &comm() const { return factor.layout.comm(); }
   Storage storage() const { return {settings.precision, masks_digits}; }
-  LevelStatistics &statistics() { return levels[level]; }
 
   double doubtful_negative() const { return tuning::doubtful_negative(static_cast<double>(factor.layout.total())); }
 

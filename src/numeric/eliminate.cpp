@@ -2,6 +2,7 @@
 
 #include "factor/packing.hpp"
 #include "numeric/front.hpp"
+#include "numeric/tasks.hpp"
 
 namespace phif {
 namespace {
@@ -18,9 +19,10 @@ template <class T>
 class Elimination {
  public:
   Elimination(Context &context, ActiveMatrix<T> &active)
-      : context_(context), active_(active), sides_(context.sides), front_(context, active), panel_(context.pool) {}
+      : context_(context), active_(active), sides_(context.sides), front_(context, active), panels_(context.pool) {}
 
-  void run(Index g) {
+  void run(Index g, bool is_apart) {
+    if (is_apart) context_.part.allow_break();
     links_ = active_.neighbours(g);
     slots_ = active_.group(g).slots;
     front_.factor(active_.diagonal(g), slots_, links_);
@@ -28,8 +30,7 @@ class Elimination {
     for (const Link link : links_) active_.block(link).values = {};
 
     list_targets();
-    update_neighbours();
-    for (const Side side : sides_) record(side);
+    update_and_record();
     const Index done = links_.empty() ? count(slots_) : front_.pivots();
     std::vector<Index> &slots = active_.group(g).slots;
     slots.erase(slots.begin(), slots.begin() + done);
@@ -39,8 +40,8 @@ class Elimination {
       context_.determinant_of_g.multiply(std::abs(front_.inverse(Side::lower)(i, i)));
       context_.factor.slot_steps[slots_[i]] = static_cast<float>(context_.level);
     }
-    context_.statistics().cells += 1;
-    context_.statistics().eliminated += done;
+    context_.statistics.cells += 1;
+    context_.statistics.eliminated += done;
   }
 
  private:
@@ -63,12 +64,25 @@ class Elimination {
     return all.row_range(starts_[k], starts_[k + 1] - starts_[k]);
   }
 
-  /// A_ab -= (A_ai Y) (X A_ib).
-  void update_neighbours() {
+  /// A_ab -= (A_ai Y) (X A_ib), by panels of columns. In a large front, threads share those and the recording.
+  void update_and_record() {
+    panel_starts_.assign(1, 0);
     for (Index first = 0, end = 1; first < count(links_); first = end++) {
       while (end < count(links_) && starts_[end + 1] - starts_[first] <= tuning::kUpdatePanel) ++end;
-      for (const Side side : sides_) end - first > 1 ? update_together(first, end, side) : update_in_place(first, side);
+      panel_starts_.push_back(end);
     }
+    const double flops = static_cast<double>(count(targets_)) * count(targets_) * front_.pivots();
+    const bool is_shared = Team::size() > 1 && flops >= tuning::kSharedFlops;
+    for (Index b = 0; b < count(links_) && is_shared; ++b) {
+      for (Index a = b + 1; a < count(links_); ++a) active_.link(links_[a].group, links_[b].group);
+    }
+    parallel_for_if(is_shared, count(panel_starts_), [&](Index k) {
+      for (const Side side : sides_) k == 0 ? record(side) : update(panel_starts_[k - 1], panel_starts_[k], side);
+    });
+  }
+
+  void update(Index first, Index end, Side side) {
+    end - first > 1 ? update_together(first, end, side) : update_in_place(first, side);
   }
 
   void update_in_place(Index b, Side side) {
@@ -82,7 +96,7 @@ class Elimination {
   /// The columns of several small groups come from one product, which is then dealt out to their blocks.
   void update_together(Index first, Index end, Side side) {
     const Index top = starts_[first];
-    const MatrixView<T> panel = panel_.matrix(count(targets_) - top, starts_[end] - top);
+    const MatrixView<T> panel = panels_.mine().matrix(count(targets_) - top, starts_[end] - top);
     context_.algebra.set_abt(front_.coupling(side).row_range(top, panel.rows),
                              front_.coupling(other(side)).row_range(top, panel.cols), panel);
     for (Index b = first; b < end; ++b) {
@@ -98,9 +112,9 @@ class Elimination {
     sources_.resize(slots_.size());
     for (Index i = 0; i < count(slots_); ++i) sources_[i] = slots_[front_.unknown(side, i)];
     const Storage storage = context_.storage();
-    append_record(context_.factor, context_.pool, side, {Record::Kind::lower, storage, sources_.data(), slots_.data()},
+    append_record(context_.part, context_.pool, side, {Record::Kind::lower, storage, sources_.data(), slots_.data()},
                   front_.inverse(other(side)), true);
-    append_record(context_.factor, context_.pool, side,
+    append_record(context_.part, context_.pool, side,
                   {Record::Kind::update, storage, slots_.data(), targets_.data(), tuning::kResolution},
                   front_.coupling(side), false);
   }
@@ -118,33 +132,52 @@ class Elimination {
       active_.between(std::max(neighbour, g), std::min(neighbour, g));  // so that it lies as later updates expect
       for (const Side side : sides_) active_.add_to(neighbour, g, side, rows_of(k, front_.remainder(side)));
     }
-    context_.statistics().put_off += put_off();
+    context_.statistics.put_off += put_off();
   }
 
   Context &context_;
   ActiveMatrix<T> &active_;
   Sides sides_;
   Front<T> front_;
-  Scratch<T> panel_;
+  PerThread<Scratch<T>> panels_;
   std::vector<Link> links_;
   std::vector<Index> slots_;
   std::vector<Index> sources_;
   std::vector<Index> targets_;
-  std::vector<Index> starts_;  // of each link, in targets_
+  std::vector<Index> starts_;        // of each link, in targets_
+  std::vector<Index> panel_starts_;  // in links_
 };
+
+/// As one stage of the factor. `are_apart` says that no two of the groups are coupled.
+template <class T>
+void eliminate(Context &context, ActiveMatrix<T> &active, const List<Index> &groups, bool are_apart) {
+  const auto cost = [&](Index k) { return group_cost(active.group(groups[k]).size()); };
+  const auto claim = [&](Index k, Tasks::Claims &claims) {
+    for (const auto link : active.group(groups[k]).links) claims.writes.push_back(link.group);
+  };
+  const Tasks tasks = are_apart ? Tasks(count(groups), cost, active.size(), claim) : Tasks::in_turn(count(groups));
+  tasks.run(
+      context, [&](Context &own) { return Elimination<T>(own, active); },
+      [&](Elimination<T> &elimination, Index k) { elimination.run(groups[k], are_apart); });
+  context.factor.end_stage();
+}
 
 }  // namespace
 
 template <class T>
 void eliminate_interiors(Context &context, ActiveMatrix<T> &active) {
-  Elimination<T> elimination(context, active);
+  const auto is_interior = [&](Index g) { return active.group(g).key.size() == 1; };
+  List<Index> apart;
+  List<Index> coupled;  // to each other, as the blocks of a dense core are
   for (Index g = 0; g < active.size(); ++g) {
-    if (active.group(g).key.size() == 1) elimination.run(g);
+    if (is_interior(g)) (active.is_coupled(g, is_interior) ? coupled : apart).push_back(g);
   }
+  eliminate(context, active, apart, true);
+  eliminate(context, active, coupled, false);
   // The root may have several groups, and no parent. What they have put off becomes one more.
-  if (context.level + 1 < count(context.levels)) return;
+  if (context.level < context.plan.tree.root_level()) return;
   active.merge();
-  if (active.size() > 0) elimination.run(0);
+  if (active.size() > 0) eliminate(context, active, {0}, false);
 }
 
 template void eliminate_interiors(Context &, ActiveMatrix<float> &);

@@ -13,7 +13,9 @@ struct Findings {
   double pinned_pivots = 0;
   double least_pivot = 1;  // of the others, scaled
   double flops = 0;
-  /// The critical path: the sums over the levels of the most that one rank has.
+  double threads = 1;  // of all ranks
+  /// The critical path: the sums over the levels of the most that one rank has. Of its flops, only those count that
+  /// its threads must do one after another.
   double critical_flops = 0;
   double critical_bytes = 0;
 };

@@ -12,14 +12,15 @@ Front<T>::Front(Context &context, ActiveMatrix<T> &active)
 template <class T>
 void Front<T>::load(const BySide<MatrixView<T>> &diagonal, const std::vector<Link> &links,
                     const BySide<MatrixView<T>> &to) {
-  for (const Side side : sides_) {
-    copy(diagonal[side], to[side].row_range(0, n_));
-    Index row = n_;
-    for (const Link link : links) {
-      active_.copy_block(link, link.group, side, to[side].row_range(row, active_.extent(link)));
-      row += active_.extent(link);
+  std::vector<Index> starts{0, n_};
+  starts.reserve(links.size() + 2);
+  for (const Link link : links) starts.push_back(starts.back() + active_.extent(link));
+  parallel_for_if(static_cast<double>(n_) * m_ >= tuning::kSharedEntries, count(links) + 1, [&](Index k) {
+    for (const Side side : sides_) {
+      const MatrixView<T> rows = to[side].row_range(starts[k], starts[k + 1] - starts[k]);
+      k == 0 ? copy(diagonal[side], rows) : active_.copy_block(links[k - 1], links[k - 1].group, side, rows);
     }
-  }
+  });
 }
 
 template <class T>

@@ -82,8 +82,7 @@ void hand_over_cells(Context &context, ActiveMatrix<T> &active) {
     targets[peer] = read_cell(context, active, message);
   }
   if (sources.empty() && targets.empty()) return;
-  context.factor.begin_transfer(std::move(sources), std::move(targets));
-  context.factor.end_transfer();
+  context.factor.end_stage(Transfer(context.comm(), std::move(sources), std::move(targets)));
 }
 
 template void hand_over_cells(Context &, ActiveMatrix<float> &);

@@ -4,6 +4,7 @@
 #include "base/scale.hpp"
 #include "factor/packing.hpp"
 #include "numeric/leaves_boundary.hpp"
+#include "numeric/tasks.hpp"
 
 namespace phif {
 namespace {
@@ -25,12 +26,12 @@ class BatchElimination {
     for (const Side side : sides_) {
       const BatchSource source{scale_bits_[side].data(), arrays.panels[static_cast<int>(side)], slots_,
                                !sides_.are_two()};
-      append_batch(context_.factor, context_.pool, side, batch_, source);
+      append_batch(context_.part, context_.pool, side, batch_, source);
     }
     schur_ = {arrays.workspace[0], arrays.workspace[sides_.count() - 1]};
-    context_.algebra.count_flops(shape_->flops * batch_.lanes * sides_.count());
-    context_.statistics().cells += batch_.lanes;
-    context_.statistics().eliminated += shape_->program.interior * batch_.lanes;
+    Team::count_flops(shape_->flops * batch_.lanes * sides_.count());
+    context_.statistics.cells += batch_.lanes;
+    context_.statistics.eliminated += shape_->program.interior * batch_.lanes;
     return batch_.lanes;
   }
 
@@ -193,15 +194,32 @@ template <class T>
 void eliminate_patches(Context &context, const Matrix &matrix, const Scales &scales, ActiveMatrix<T> &active) {
   PHIF_ASSERT(matrix.sides.count() == context.factor.sides.count() && context.factor.slot_rows.empty());
   open_factor(context, scales, matrix.sides);
-  BoundaryAssembly<T> assembly(context.plan, matrix.sides, active);
-  BatchElimination elimination(context, matrix, scales);
-  for (const BatchPlan &batch : context.plan.patches.batches) {
-    for (int first = 0; first < batch.lanes;) {
-      first += elimination.run(batch, first);
-      elimination.add_schur_complements(assembly);
+  const Plan &plan = context.plan;
+  const Array<Index> group_of = groups_by_slot(plan);
+  const List<BatchPlan> &batches = plan.patches.batches;
+  const auto cost = [&](Index b) {
+    const PatchProgram &program = batches[b].shape->program;
+    return (program.body_entries + program.boundary * program.boundary / 2.0) * batches[b].lanes;
+  };
+  const auto claim = [&](Index b, Tasks::Claims &claims) {
+    Index latest = -1;
+    for (const Index slot : batches[b].boundary) {
+      if (group_of[slot] != latest) claims.writes.push_back(latest = group_of[slot]);
     }
-  }
-  add_slot_entries(context.plan, matrix, scales, assembly);
+  };
+  struct Worker {
+    BatchElimination elimination;
+    BoundaryAssembly<T> assembly;
+  };
+  const auto make = [&](Context &own) { return Worker{{own, matrix, scales}, {plan, group_of, matrix.sides, active}}; };
+  Tasks(count(batches), cost, active.size(), claim).run(context, make, [&](Worker &worker, Index b) {
+    for (int first = 0; first < batches[b].lanes;) {
+      first += worker.elimination.run(batches[b], first);
+      worker.elimination.add_schur_complements(worker.assembly);
+    }
+  });
+  BoundaryAssembly<T> assembly(plan, group_of, matrix.sides, active);
+  add_slot_entries(plan, matrix, scales, assembly);
 }
 
 template void eliminate_patches(Context &, const Matrix &, const Scales &, ActiveMatrix<float> &);

@@ -2,12 +2,11 @@
 
 namespace phif {
 
-template <class T>
-BoundaryAssembly<T>::BoundaryAssembly(const Plan &plan, Sides sides, ActiveMatrix<T> &active)
-    : plan_(plan), sides_(sides), active_(active), group_of_(plan.slot_to_vertex.size()) {
-  for (Index g = 0; g < count(plan.groups); ++g) {
-    std::fill_n(group_of_.begin() + plan.groups[g].first_slot, plan.groups[g].size, g);
-  }
+Array<Index> groups_by_slot(const Plan &plan) {
+  Array<Index> groups(plan.slot_to_vertex.size());
+  for (Index g = 0; g < count(plan.groups); ++g)
+    std::fill_n(groups.begin() + plan.groups[g].first_slot, plan.groups[g].size, g);
+  return groups;
 }
 
 template <class T>

@@ -6,10 +6,13 @@
 
 namespace phif {
 
+Array<Index> groups_by_slot(const Plan &plan);
+
 template <class T>
 class BoundaryAssembly {
  public:
-  BoundaryAssembly(const Plan &plan, Sides sides, ActiveMatrix<T> &active);
+  BoundaryAssembly(const Plan &plan, const Array<Index> &group_of, Sides sides, ActiveMatrix<T> &active)
+      : plan_(plan), sides_(sides), active_(active), group_of_(group_of) {}
 
   /// `packed` is each side's lower triangle by rows, with `width` lanes innermost, of which the first `lanes` count.
   /// `slots` are their unknowns, lane after lane.
@@ -38,7 +41,7 @@ class BoundaryAssembly {
   const Plan &plan_;
   const Sides sides_;
   ActiveMatrix<T> &active_;
-  Array<Index> group_of_;  // by slot
+  const Array<Index> &group_of_;  // by slot
   List<Offset> keys_;
   List<Member> members_;  // by ascending slot
   Array<T> triangles_;    // by lane, then by side

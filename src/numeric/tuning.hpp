@@ -11,6 +11,19 @@ constexpr double kLeastFaceGrowth = 1.5;
 /// Neighbours share a product up to this many columns. That takes 13% off the products' time on a 3D mesh.
 constexpr int kUpdatePanel = 64;
 
+/// Threads take runs of a level's items. With this many for each, they finish within a few percent of each other.
+constexpr int kRunsPerThread = 8;
+
+/// The least cost of a run, about 50 microseconds.
+constexpr double kTaskCost = 5000;
+
+/// Threads share the work on one group if it takes this many flops, and copies of this many entries.
+constexpr double kSharedFlops = 4e6;
+constexpr double kSharedEntries = 1e5;
+
+/// A little work on each of this many groups repays a thread.
+constexpr double kSharedGroups = 500;
+
 /// What `half` may round away in a coupling, over its largest entry: about half a 16-bit digit. That saves a fifth of
 /// the bytes at 65^3 and a third on a mesh, and costs no iteration. A correction is smaller by the tolerance.
 constexpr double kResolution = 1.4e-5;

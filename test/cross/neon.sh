@@ -23,8 +23,8 @@ trap 'rm -rf "$work"' EXIT
   printf '%s -O0\n' $gtest/src/gtest{-all,_main}.cc test/unit/{eigen,patch,product,record}_test.cpp \
     src/kernels/{kernels,portable,environment,record_packer}.cpp src/symbolic/patch_{order,shape}.cpp src/base/{account,array}.cpp
 } | while read -r source options; do echo "$options -c $source -o $work/$(basename "$source").o"; done |
-  xargs -L 1 -P "${JOBS:-$(nproc)}" $compiler -std=c++17 -Wall -Wextra -Werror -DPHIF_HAVE_NEON \
+  xargs -L 1 -P "${JOBS:-$(nproc)}" $compiler -std=c++17 -fopenmp -Wall -Wextra -Werror -DPHIF_HAVE_NEON \
     -Isrc -isystem $gtest/include -isystem $gtest
 
-$compiler "$work"/*.o -o "$work/tests" -pthread -ldl
+$compiler "$work"/*.o -o "$work/tests" -fopenmp -ldl
 PHIF_KERNELS=neon qemu-aarch64 -L /usr/aarch64-linux-gnu "$work/tests" --gtest_brief=1
