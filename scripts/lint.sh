@@ -32,7 +32,7 @@ mapfile -t shell_sources < <(files '\.sh|\.ci/run')
 
 check clang-format clang-format --dry-run --Werror "${c_sources[@]}"
 check "include rule" scripts/check_includes.py src
-check flake8 flake8 "${python_sources[@]}"
+check flake8 flake8 setup.py "${python_sources[@]}"
 check mypy check_types
 check shellcheck shellcheck --external-sources "${shell_sources[@]}"
 check clang-tidy check_tidy "$2"

@@ -15,8 +15,10 @@ phif_add_test(NAME install.petsc_builds LABELS install
               COMMAND ${here}/petsc_builds.sh ${petsc_conf_header} ${MPI_C_COMPILER} ${PETSC_INCLUDE_DIRS})
 phif_add_test(NAME install.version_guard LABELS install
               COMMAND ${here}/version_guard.sh $<TARGET_FILE:mismatched_host> $<TARGET_FILE:phif>)
-phif_add_test(NAME install.other_petsc4py LABELS install COMMAND ${here}/other_petsc4py.sh $<TARGET_FILE:phif>)
-set_tests_properties(install.other_petsc4py PROPERTIES SKIP_RETURN_CODE 77)
+if(NOT petsc_complex)
+  phif_add_test(NAME install.other_petsc4py LABELS install COMMAND ${here}/other_petsc4py.sh $<TARGET_FILE:phif>)
+  set_tests_properties(install.other_petsc4py PROPERTIES SKIP_RETURN_CODE 77)
+endif()
 
 if(IS_ABSOLUTE ${CMAKE_INSTALL_LIBDIR} OR IS_ABSOLUTE ${PHIF_INSTALL_PYTHONDIR})
   message(STATUS "Not testing the installed package: absolute install directories would leave the build tree")

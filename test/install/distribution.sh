@@ -2,7 +2,7 @@
 # usage: distribution.sh
 # Each way of getting PHIF runs the main job after its source and build trees are gone: the tarball with
 # `make install`, the .deb, pip, and FetchContent from a git URL. It takes the committed tree, needs Debian's PETSc, and
-# builds the library twice, so CI runs it and `make test` does not.
+# builds the library several times, so CI runs it and `make test` does not.
 # shellcheck source=test/install/common.sh
 source "$(dirname "$0")/common.sh"
 

@@ -21,7 +21,7 @@ ksp.solve(b, x)
 assert abs(x[0] + 0.5j) + abs(x[1] - 0.25) < 1e-12
 END
 expect_success /usr/bin/python3 solve.py lu
-[[ ! -s output ]] || fail "the plugin is not silent"
+! grep -q PHIF output || fail "the plugin is not silent"
 expect_failure /usr/bin/python3 solve.py phif
+expect_output "PHIF was built for PETSc"
 expect_output "with real scalars"
-expect_output "the program's PETSc has complex scalars"

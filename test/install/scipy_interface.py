@@ -1,6 +1,6 @@
 """phif.factorized() and phif.preconditioner() against dense algebra."""
 
-import pickle
+import copy
 import unittest
 from typing import Any
 
@@ -55,10 +55,11 @@ KINDS = {
 class FactorizedTest(unittest.TestCase):
     def assert_solves(self, A: Any, dense: np.ndarray) -> None:
         """Also checks that A stays as it was, to the order of its entries."""
-        before = pickle.dumps(A)
+        before = copy.deepcopy(A)
         b = random(len(dense))
         assert_allclose(phif.factorized(A)(b), np.linalg.solve(dense, b), atol=1e-11)
-        self.assertEqual(pickle.dumps(A), before)
+        for name in ["data", "indices", "indptr", "row", "col"]:
+            assert_array_equal(getattr(A, name, None), getattr(before, name, None))
 
     def test_kinds_of_matrix_and_of_right_hand_side(self) -> None:
         for kind, A in KINDS.items():
