@@ -66,9 +66,15 @@ PETSC_EXTERN PetscErrorCode PCPHIFGetEdges(PC pc, int *compress);
 PETSC_EXTERN PetscErrorCode PCPHIFSetRefactorTolerance(PC pc, PetscReal tolerance);
 PETSC_EXTERN PetscErrorCode PCPHIFGetRefactorTolerance(PC pc, PetscReal *tolerance);
 
-/* -pc_phif_max_memory: megabytes (2^20 bytes) per rank, past which setup fails; PETSC_DECIDE is no limit. */
+/* -pc_phif_max_memory: megabytes (2^20 bytes) per rank, past which the factorization fails; PETSC_DECIDE is no limit.
+ */
 PETSC_EXTERN PetscErrorCode PCPHIFSetMaxMemory(PC pc, PetscReal megabytes);
 PETSC_EXTERN PetscErrorCode PCPHIFGetMaxMemory(PC pc, PetscReal *megabytes);
+
+/* -pc_phif_threads: threads on each rank. PETSC_DECIDE follows OMP_NUM_THREADS, or else takes the rank's share of the
+   cores. */
+PETSC_EXTERN PetscErrorCode PCPHIFSetThreads(PC pc, PetscInt threads);
+PETSC_EXTERN PetscErrorCode PCPHIFGetThreads(PC pc, PetscInt *threads);
 
 /* The history of a PC. Not collective. */
 
@@ -78,7 +84,7 @@ PETSC_EXTERN PetscErrorCode PCPHIFGetSetUpCounts(PC pc, PetscInt *factorizations
 /* Why the last setup or solve failed, or "". The same on every rank, and valid until the next of either. */
 PETSC_EXTERN PetscErrorCode PCPHIFGetFailureMessage(PC pc, const char **message);
 
-/* The factor F. Collective. Each sets the PC up if need be, and raises an error if that fails. */
+/* The factor F. Collective. Each makes one if there is none, and raises an error if that fails. */
 
 /* The bytes of the stored factor, summed over ranks. */
 PETSC_EXTERN PetscErrorCode PCPHIFGetFactorBytes(PC pc, PetscLogDouble *bytes);

@@ -112,9 +112,13 @@ void Meter::expect_setup() {
 // KSPSolve() calls this before its own setup in PETSc 3.18, and after it in 3.26.
 PetscErrorCode Meter::before_solve(KSP ksp, Vec /*b*/, Vec /*x*/, void *meter) {
   Meter &self = *static_cast<Meter *>(meter);
+  PC phif;
   PetscFunctionBeginUser;
   PetscCall(KSPSetUp(ksp));
   PetscCall(KSPSetUpOnBlocks(ksp));
+  // PHIF makes its factor once it has seen the solve.
+  PetscCall(find_phif(ksp, phif));
+  if (phif && self.setup_start_) PetscCall(PCPreSolve(phif, ksp));
   self.solve_start_ = now();
   self.setup_seconds_ += self.solve_start_ - self.setup_start_.value_or(self.solve_start_);
   self.setup_start_.reset();

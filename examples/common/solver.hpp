@@ -19,8 +19,8 @@ PetscErrorCode find_phif(KSP ksp, PC &phif);
 /// Wall-clock seconds, once every rank has got here.
 double now();
 
-/// Times the setups and the solves of a KSP apart, wherever they are called from. A factor that PHIF makes once it has
-/// seen the solve counts for that solve.
+/// Times the setups and the solves of a KSP apart, wherever they are called from. A better factor that PHIF makes for
+/// the same matrix counts for its solve.
 class Meter {
  public:
   /// The meter must outlive the solves.

@@ -17,7 +17,7 @@ enum class Factoring { automatic, cholesky, lu };
 /// time.
 constexpr double kRoundOffChange = 1e-11;
 
-/// An empty field is left to solver/defaults.hpp.
+/// An empty field is left to solver/presets.hpp.
 struct Options {
   std::optional<double> tolerance;
   Compression compression = Compression::orthogonal;
@@ -28,8 +28,9 @@ struct Options {
   bool edges = false;
   std::optional<double> max_megabytes;
   Factoring factorization = Factoring::automatic;
-  bool direct = false;  // surfaces are exact, and every solve is refined
+  bool as_3d = false;  // for tests: a problem of any size and shape gets the presets of a large 3D one
   std::optional<double> refactor_tolerance;
+  std::optional<int> threads;
 
   /// Tightening cannot make up for storage that the user has fixed.
   bool fixes_accuracy() const { return tolerance || precision.value_or(Precision::full) != Precision::full; }
@@ -37,7 +38,7 @@ struct Options {
   /// Those on which a factor depends.
   auto fields() const {
     return std::tie(tolerance, compression, order, precision, leaf_size, skip_levels, edges, max_megabytes,
-                    factorization, direct);
+                    factorization, as_3d, threads);
   }
   bool operator==(const Options &other) const { return fields() == other.fields(); }
 };

@@ -25,6 +25,9 @@ inline void request_setup(PC pc) {
   pc->failedreason = PC_NOERROR;
 }
 
+/// An error between presolve and postsolve leaves PETSc's count of them raised, and after two no solve would start.
+inline void forget_presolves(PC pc) { pc->presolvedone = 0; }
+
 /// Up to 3.23, a PC that has a presolve of its own hides the one that the user gave to PCSetPreSolve().
 template <class Struct>
 auto call_users_presolve(Struct *pc, KSP ksp) -> decltype(pc->presolve(pc, ksp)) {

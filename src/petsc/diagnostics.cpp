@@ -5,20 +5,25 @@
 
 namespace {
 
-/// Without a use, any factor will do.
-PetscErrorCode RequireFactor(PC pc, std::optional<phif::Use> use) {
+/// A query reports on the factor that exists, unless that cannot answer it, which takes at least the use `least`.
+PetscErrorCode RequireFactor(PC pc, phif::Use least) {
   PetscFunctionBegin;
   PHIFRequireState(pc, state);
+  const phif::Engine &engine = state.engine;
   PetscCall(PCSetUp(pc));
-  if (use || !state.engine.has_factor()) PetscCall(PHIFPrepare(pc, use.value_or(phif::Use::unknown)));
-  PetscCheck(state.engine.has_factor(), PHIFComm(pc), PETSC_ERR_ARG_WRONGSTATE, "PHIF has no factor: %s",
-             state.engine.failure() != nullptr ? state.engine.failure()->what() : "");
-  PetscCheck(!use || !state.engine.keeper().solver().is_incomplete(), PHIFComm(pc), PETSC_ERR_ARG_WRONGSTATE,
-             "PHIF has only an incomplete factor, and cannot change it during a solve");
+  const bool is_incomplete = engine.has_factor() && engine.solver().factor().is_incomplete();
+  phif::Demand demand = engine.last_demand();
+  if (least == phif::Use::itself || is_incomplete) demand.use = std::max(demand.use, least);
+  if (!engine.has_factor() || !engine.solver().is_current() || demand.use != engine.last_demand().use)
+    PetscCall(PHIFPrepare(pc, demand));
+  PetscCheck(engine.has_factor(), PHIFComm(pc), PETSC_ERR_ARG_WRONGSTATE, "PHIF has no factor: %s",
+             engine.failure() != nullptr ? engine.failure()->what() : "");
+  PetscCheck(least == phif::Use::iteration || !engine.solver().factor().is_incomplete(), PHIFComm(pc),
+             PETSC_ERR_ARG_WRONGSTATE, "PHIF has only an incomplete factor, and cannot change it during a solve");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const phif::Report &ReportOf(PC pc) { return PHIFState(pc).engine.keeper().solver().report(); }
+const phif::Report &ReportOf(PC pc) { return PHIFState(pc).engine.solver().report(); }
 
 PetscErrorCode FillRandomly(Vec x) {
   PetscInt first = 0;
@@ -58,14 +63,14 @@ PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
     // Twice: x can lie so nearly in the null space that the first pass leaves only its own round-off.
     for (int pass = 0; pass < 2 && null_space != nullptr; ++pass) PetscCall(MatNullSpaceRemove(null_space, x));
     PetscCall(VecNormalize(x, nullptr));
-    PetscCall(engine.apply_unrefined(x, solution, phif::Side::lower));
+    PetscCall(engine.apply(x, solution, phif::Side::lower));
     PetscCall(MatMult(pc->pmat, solution, product));
     PetscCall(VecAXPY(x, -1, product));
     PetscCall(VecNorm(x, NORM_2, error));
     // The estimate rises to its limit, and its distance from it is at worst about the step count times its last rise.
     if (*error == 0 || (step >= kLeastSteps && step * (*error - before) <= 0.01 * *error)) break;
     PetscCall(MatMultTranspose(pc->pmat, x, product));
-    PetscCall(engine.apply_unrefined(product, solution, phif::Side::upper));
+    PetscCall(engine.apply(product, solution, phif::Side::upper));
     PetscCall(VecAXPY(x, -1, solution));
   }
   for (Vec *vector : {&x, &solution, &product}) PetscCall(VecDestroy(vector));
@@ -74,7 +79,7 @@ PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
 
 PetscErrorCode PCPHIFEstimateError(PC pc, PetscReal *error) {
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc, phif::Use::unknown));
+  PetscCall(RequireFactor(pc, phif::Use::iteration));
   PetscCall(PHIFEstimateError(pc, error));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,8 +87,8 @@ PetscErrorCode PCPHIFEstimateError(PC pc, PetscReal *error) {
 PetscErrorCode PCPHIFGetSetUpCounts(PC pc, PetscInt *factorizations, PetscInt *reuses) {
   PetscFunctionBegin;
   PHIFRequireState(pc, state);
-  if (factorizations != nullptr) *factorizations = static_cast<PetscInt>(state.engine.history().factorizations);
-  if (reuses != nullptr) *reuses = static_cast<PetscInt>(state.engine.history().reuses);
+  if (factorizations != nullptr) *factorizations = static_cast<PetscInt>(state.engine.counts().factorizations);
+  if (reuses != nullptr) *reuses = static_cast<PetscInt>(state.engine.counts().reuses);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -96,8 +101,8 @@ PetscErrorCode PCPHIFGetFailureMessage(PC pc, const char **message) {
 
 PetscErrorCode PCPHIFGetFactorBytes(PC pc, PetscLogDouble *bytes) {
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc, std::nullopt));
-  *bytes = ReportOf(pc).factor_bytes.total;
+  PetscCall(RequireFactor(pc, phif::Use::iteration));
+  *bytes = ReportOf(pc).bytes.total;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,14 +119,14 @@ PetscErrorCode PCPHIFGetEliminationLevels(PC pc, Vec levels) {
   PetscScalar *values = nullptr;
 
   PetscFunctionBegin;
-  PetscCall(RequireFactor(pc, phif::Use::unknown));
+  PetscCall(RequireFactor(pc, phif::Use::fixed));
   PetscValidHeaderSpecific(levels, VEC_CLASSID, 2);
-  phif::Keeper &keeper = PHIFState(pc).engine.keeper();
+  phif::Solver &solver = PHIFState(pc).engine.solver();
   PetscCall(VecGetLocalSize(levels, &size));
-  PetscCallCXX(differs = keeper.comm().any(size != keeper.solver().system().pattern().rows()));
+  PetscCallCXX(differs = solver.comm().any(size != solver.system().pattern().rows()));
   PetscCheck(!differs, PHIFComm(pc), PETSC_ERR_ARG_SIZ, "The vector's layout is not that of the matrix");
   PetscCall(VecGetArrayWrite(levels, &values));
-  PetscCallCXX(keeper.elimination_steps(values));
+  PetscCallCXX(solver.elimination_steps(values));
   PetscCall(VecRestoreArrayWrite(levels, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

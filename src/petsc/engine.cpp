@@ -1,5 +1,7 @@
 #include "petsc/engine.hpp"
 
+#include "petsc/entries.hpp"
+
 namespace phif {
 
 Failure inconsistency() {
@@ -17,91 +19,90 @@ void Engine::attempt(Step step) {
   }
 }
 
-PetscErrorCode Engine::set_up(const Sources &sources, std::optional<Demand> demand, const Forecast &forecast) {
+PetscErrorCode Engine::set_up(const Sources &sources) {
   BorrowedInput input;
   Clues clues;
+  PetscBool as_3d = PETSC_FALSE;
 
   PetscFunctionBegin;
   failure_.reset();
-  refusal_.reset();
-  if (!keeper_) {
+  if (!solver_) {
     PetscMPIInt tag = 0;
     PetscCall(PetscObjectGetNewTag(owner_, &tag));
-    PetscCallCXX(keeper_ = std::make_unique<Keeper>(Communicator(comm(), tag), trace_));
+    PetscCallCXX(attempt([&] { solver_ = std::make_unique<Solver>(Communicator(comm(), tag), trace_, counts_); }));
+    if (!solver_) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(PetscOptionsGetBool(nullptr, nullptr, "-phif_as_3d", &as_3d, nullptr));
+    options.as_3d = as_3d == PETSC_TRUE;
     PetscCall(PHIFCite());
   }
-  const PetscErrorCode unreadable = input.open(sources, keeper_->comm());
-  if (unreadable != PETSC_SUCCESS) keeper_->forget();
+  const PetscErrorCode unreadable = input.open(sources, solver_->comm());
+  if (unreadable != PETSC_SUCCESS) solver_->forget();
   PetscCall(unreadable);
   PetscCall(find_clues(sources, clues));
-  if (std::exchange(clues_, clues) != clues) keeper_->forget();
-  PetscCallCXX(attempt([&] { keeper_->set_up(input.get(), options, demand, forecast); }));
+  if (std::exchange(clues_, clues) != clues) solver_->forget();
+  PetscCallCXX(attempt([&] { solver_->set_up(input.get(), options); }));
   PetscCall(input.close());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode Engine::prepare(const Sources &sources, const Demand &demand) {
-  BorrowedInput input;
+PetscErrorCode Engine::catch_up(const Sources &sources, const Demand &demand) {
   Clues clues;
 
   PetscFunctionBegin;
-  refusal_.reset();
   PetscCall(find_clues(sources, clues));
-  const bool relents = std::exchange(demands_definite_, demand.definite) && !demand.definite;
-  if (clues != clues_ || (failure_ ? relents : !has_factor())) PetscCall(set_up(sources, demand, {}));
-  if (failure_) PetscFunctionReturn(PETSC_SUCCESS);
-  bool is_ready = false;
-  PetscCallCXX(is_ready = keeper_->can_serve(demand));
-  const bool stays = sources.is_frozen && demand.use <= Use::unknown && !keeper_->solver().is_incomplete() &&
-                     !(demand.definite && keeper_->solver().sides().are_two());
-  if (!is_ready && !stays) {
-    if (keeper_->is_stale()) PetscCall(input.open(sources, keeper_->comm()));
-    PetscCallCXX(attempt([&] { keeper_->serve(input.get(), demand); }));
-    PetscCall(input.close());
-  }
-  keeper_->begin_solve(demand);
+  const bool relents = demand.definite < last_demand().definite || demand.use < last_demand().use;
+  const bool fails_again = failure_ && (!relents || options.factorization == Factoring::cholesky);
+  if (clues != clues_ || !((solver_ && solver_->has_matrix()) || fails_again)) PetscCall(set_up(sources));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode Engine::serve(const Demand &demand) {
+  const double before = counts_.factorizations;
+
+  PetscFunctionBegin;
+  if (!solver_ || !solver_->has_matrix()) PetscFunctionReturn(PETSC_SUCCESS);
+  forgive();
+  PetscCallCXX(attempt([&] { solver_->serve(demand); }));
+  if (counts_.factorizations == before) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const auto &[topic, text] : notes()) PetscCall(warn_once(topic, text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void Engine::reset() {
-  earlier_ = history();
-  keeper_.reset();
+  solver_.reset();
   failure_.reset();
-  refusal_.reset();
 }
 
-History Engine::history() const {
-  const History latest = keeper_ ? keeper_->history() : History();
-  return {earlier_.factorizations + latest.factorizations, earlier_.incomplete + latest.incomplete,
-          earlier_.reuses + latest.reuses, earlier_.stale + latest.stale};
+void Engine::forgive() {
+  if (has_factor()) failure_.reset();
+  has_fallen_short_ = false;
 }
 
 PetscErrorCode Engine::check_empty_rows(Vec b) {
   const PetscScalar *values = nullptr;
 
   PetscFunctionBegin;
-  if (!has_factor() || keeper_->solver().system().survey().empty_rows == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!has_factor() || solver_->system().survey().empty_rows == 0 || accepts_any_rhs)
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(b, &values));
-  PetscCallCXX(refusal_ = keeper_->objection_to(values));
+  PetscCallCXX(failure_ = solver_->objection_to(values));
   PetscCall(VecRestoreArrayRead(b, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void Engine::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
-  attempt([&] {
-    keeper_->solve(in, out, first);
-    if (!keeper_->refine(in, out, first)) refusal_ = inconsistency();
-  });
+void Engine::solve_arrays(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  if (solver_->solve(in, out, first)) return;
+  has_fallen_short_ = true;
+  if (!accepts_any_rhs) failure_ = inconsistency();
 }
 
-template <class Action>
-PetscErrorCode Engine::on_arrays(Vec x, Vec y, Action action) {
+PetscErrorCode Engine::on_arrays(Vec x, Vec y, const Action &action) {
   const PetscScalar *in = nullptr;
   PetscScalar *out = nullptr;
 
   PetscFunctionBegin;
-  if (failure() == nullptr) {
-    const Index rows = keeper_->solver().system().pattern().rows();
+  if (!failure_) {
+    const Index rows = solver_->system().pattern().rows();
     for (Vec vector : {x, y}) {
       PetscInt size = 0;
       PetscCall(VecGetLocalSize(vector, &size));
@@ -111,68 +112,73 @@ PetscErrorCode Engine::on_arrays(Vec x, Vec y, Action action) {
     PetscCall(PetscLogEventBegin(PCPHIF_Apply, owner_, x, y, 0));
     PetscCall(VecGetArrayRead(x, &in));
     PetscCall(VecGetArrayWrite(y, &out));
-    PetscCallCXX(action(in, out, rows));
+    PetscCallCXX(attempt([&] { action({in, rows, 1, rows}, {out, rows, 1, rows}); }));
     PetscCall(VecRestoreArrayWrite(y, &out));
     PetscCall(VecRestoreArrayRead(x, &in));
     PetscCall(PetscLogEventEnd(PCPHIF_Apply, owner_, x, y, 0));
   }
-  if (failure() != nullptr) PetscCall(fill_with_inf(y));
+  if (failure_) PetscCall(fill_with_inf(y));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode Engine::apply(Vec x, Vec y, Side first) {
-  return on_arrays(x, y, [&](const double *in, double *out, Index rows) {
-    solve({in, rows, 1, rows}, {out, rows, 1, rows}, first);
-  });
-}
-
-PetscErrorCode Engine::apply_unrefined(Vec x, Vec y, Side first) {
-  return on_arrays(x, y, [&](const double *in, double *out, Index rows) {
-    keeper_->solve({in, rows, 1, rows}, {out, rows, 1, rows}, first);
-  });
-}
-
-PetscErrorCode Engine::apply_half(Vec x, Vec y, Direction direction) {
-  PetscFunctionBegin;
-  PetscCheck(failure() != nullptr || !keeper_->solver().sides().are_two(), comm(), PETSC_ERR_SUP,
-             "An LU factor has no symmetric halves: drop -pc_phif_factorization lu");
-  PetscCall(
-      on_arrays(x, y, [&](const double *in, double *out, Index /*rows*/) { keeper_->apply_half(direction, in, out); }));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode Engine::apply(Mat x, Mat y, Side first) {
-  PetscInt local_rows = 0;
+// MatMatSolve() checks only the global sizes, lets x be y, and lets x be sparse.
+PetscErrorCode Engine::on_arrays(Mat x, Mat y, const Action &action) {
+  std::array<PetscInt, 2> local_rows{};
   PetscInt all_columns = 0;
   PetscInt in_stride = 0;
   PetscInt out_stride = 0;
+  PetscBool is_dense = PETSC_FALSE;
+  bool differs = false;
   const PetscScalar *in = nullptr;
   PetscScalar *out = nullptr;
 
   PetscFunctionBegin;
-  PetscCall(MatGetLocalSize(x, &local_rows, nullptr));
-  PetscCall(MatGetSize(x, nullptr, &all_columns));
-  PetscCall(MatDenseGetLDA(x, &in_stride));
+  PetscCall(MatGetLocalSize(x, local_rows.data(), nullptr));
+  PetscCall(MatGetLocalSize(y, &local_rows[1], nullptr));
+  const auto rows = static_cast<Index>(local_rows[1]);
+  if (!failure_)
+    PetscCallCXX(differs = solver_->comm().any(rows != local_rows[0] || rows != solver_->system().pattern().rows()));
+  PetscCheck(
+      !differs, comm(), PETSC_ERR_ARG_SIZ,
+      "PHIF needs the rows of the right-hand sides and of the solutions divided among the ranks as the matrix's are");
+  PetscCall(PetscObjectBaseTypeCompareAny(reinterpret_cast<PetscObject>(x), &is_dense, MATSEQDENSE, MATMPIDENSE, ""));
+  if (is_dense == PETSC_FALSE && !failure_) PetscCall(copy_to_dense(std::exchange(x, y), y));
+  PetscCall(MatGetSize(y, nullptr, &all_columns));
   PetscCall(MatDenseGetLDA(y, &out_stride));
-  const auto rows = static_cast<Index>(local_rows);
   const auto columns = static_cast<Index>(all_columns);
-  PetscCheck(failure() != nullptr || rows == keeper_->solver().system().pattern().rows(), PETSC_COMM_SELF,
-             PETSC_ERR_ARG_SIZ, "The right-hand sides have %d local rows, which the factor has not", rows);
   PetscCall(PetscLogEventBegin(PCPHIF_Apply, owner_, x, y, 0));
-  PetscCall(MatDenseGetArrayRead(x, &in));
-  PetscCall(MatDenseGetArrayWrite(y, &out));
-  if (failure() == nullptr)
-    PetscCallCXX(solve({in, rows, columns, in_stride}, {out, rows, columns, out_stride}, first));
-  for (Offset j = 0; j < columns && failure() != nullptr; ++j) std::fill_n(out + j * out_stride, rows, HUGE_VAL);
-  PetscCall(MatDenseRestoreArrayWrite(y, &out));
-  PetscCall(MatDenseRestoreArrayRead(x, &in));
+  PetscCall(MatDenseGetArray(y, &out));
+  if (!failure_) {
+    in = out;
+    PetscCall(MatDenseGetLDA(x, &in_stride));
+    if (x != y) PetscCall(MatDenseGetArrayRead(x, &in));
+    PetscCallCXX(attempt([&] { action({in, rows, columns, in_stride}, {out, rows, columns, out_stride}); }));
+    if (x != y) PetscCall(MatDenseRestoreArrayRead(x, &in));
+  }
+  for (Offset j = 0; j < columns && failure_; ++j) std::fill_n(out + j * out_stride, rows, HUGE_VAL);
+  PetscCall(MatDenseRestoreArray(y, &out));
   PetscCall(PetscLogEventEnd(PCPHIF_Apply, owner_, x, y, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode Engine::warn_once(const std::string &topic, const std::string &text) {
+PetscErrorCode Engine::apply_half(Vec x, Vec y, Direction direction) {
   PetscFunctionBegin;
-  if (!warned_.insert(topic).second) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!failure_) {
+    PetscCheck(!solver_->factor().is_incomplete(), comm(), PETSC_ERR_ARG_WRONGSTATE,
+               "The symmetric halves are not available during a solve that does not use them");
+    PetscCheck(!solver_->factor().is_lu(), comm(), PETSC_ERR_SUP,
+               "An LU factor has no symmetric halves: drop -pc_phif_factorization lu");
+  }
+  PetscCall(on_arrays(x, y, [&](auto in, auto out) { solver_->apply_half(direction, in.data, out.data); }));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode Engine::warn_once(const std::string &topic, const std::string &text) {
+  PetscObject silence = nullptr;  // the Python module raises exceptions instead
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectQuery(owner_, "PHIFSilent", &silence));
+  if (silence != nullptr || !warned_.insert(topic).second) PetscFunctionReturn(PETSC_SUCCESS);
   const std::string name = owner_->prefix != nullptr ? std::string(" (") + owner_->prefix + ")" : "";
   PetscCall(PetscFPrintf(comm(), PETSC_STDERR, "PHIF%s: %s\n", name.c_str(), text.c_str()));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -187,16 +193,16 @@ PetscErrorCode Engine::announce_failure(bool raises) {
                               : what.cause == Cause::singular    ? PETSC_ERR_MAT_LU_ZRPVT
                                                                  : PETSC_ERR_MAT_CH_ZRPVT;
   PetscCheck(!raises, comm(), code, "PHIF: %s", what.what());
-  PetscCall(
-      warn_once("failure " + std::to_string(code), (failure_ ? "setup failed: " : "solve failed: ") + what.message));
+  PetscCall(warn_once("failure " + std::to_string(code),
+                      (has_factor() ? "solve failed: " : "setup failed: ") + what.message));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 std::map<std::string, std::string> Engine::notes() const {
   std::map<std::string, std::string> notes;
   if (!has_factor()) return notes;
-  const Solver &solver = keeper_->solver();
-  if (const Asymmetry &worst = solver.form().asymmetry; !worst.is_round_off() && keeper_->is_forced_symmetric()) {
+  const Asymmetry &worst = solver_->factor().form().asymmetry;
+  if (!worst.is_round_off() && solver_->report().recipe.definite) {
     const auto row = static_cast<long long>(worst.row);
     const auto column = static_cast<long long>(worst.column);
     notes["asymmetry"] = format(
@@ -204,18 +210,12 @@ std::map<std::string, std::string> Engine::notes() const {
         "Worst pair: A(%lld, %lld) = %g, A(%lld, %lld) = %g",
         row, column, worst.value, column, row, worst.mirror);
   }
-  if (!clues_.has_null_space && solver.is_singular()) {
+  if (!clues_.has_null_space && solver_->is_singular()) {
     notes["null space"] =
         "the matrix is singular to working precision, so only consistent systems converge; "
         "attach its null space with MatSetNullSpace()";
   }
   return notes;
-}
-
-PetscErrorCode Engine::announce_notes() {
-  PetscFunctionBegin;
-  for (const auto &[topic, text] : notes()) PetscCall(warn_once(topic, text));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 }  // namespace phif

@@ -17,57 +17,70 @@ class Engine {
  public:
   explicit Engine(PetscObject owner) : owner_(owner), trace_(owner) {}
 
-  /// As Keeper::set_up().
-  PetscErrorCode set_up(const Sources &sources, std::optional<Demand> demand, const Forecast &forecast);
-  /// Before a solve. Also starts again if the program has told more since the setup, or asks for less.
-  PetscErrorCode prepare(const Sources &sources, const Demand &demand);
+  /// Copies and checks the matrix.
+  PetscErrorCode set_up(const Sources &sources);
+  /// Does that again if the program has told more since, or if this demand may not fail as the last one did.
+  PetscErrorCode catch_up(const Sources &sources, const Demand &demand);
+  /// Sees to a factor, unless there is no matrix.
+  PetscErrorCode serve(const Demand &demand);
   void reset();
 
   /// Fails this solve alone.
-  void refuse(Failure reason) { refusal_ = std::move(reason); }
-  void forgive() { refusal_.reset(); }
+  void refuse(Failure reason) { failure_ = std::move(reason); }
+  /// Before the next solve: forgets why the last one failed, if the factor is sound.
+  void forgive();
   /// Refuses a right-hand side that is not zero in an empty row.
   PetscErrorCode check_empty_rows(Vec b);
 
   /// y = inv(F) x, or inv(F)^T x if the upper side goes first. After a failure y is Inf, which stops every KSP.
-  PetscErrorCode apply(Vec x, Vec y, Side first);
-  PetscErrorCode apply(Mat x, Mat y, Side first);
-  PetscErrorCode apply_unrefined(Vec x, Vec y, Side first);
+  template <class Operand>
+  PetscErrorCode apply(Operand x, Operand y, Side first) {
+    return on_arrays(x, y, [&](auto in, auto out) { solver_->apply(in, out, first); });
+  }
+  /// The same, refined to round-off. y may be x.
+  template <class Operand>
+  PetscErrorCode solve(Operand x, Operand y, Side first) {
+    return on_arrays(x, y, [&](auto in, auto out) { solve_arrays(in, out, first); });
+  }
   PetscErrorCode apply_half(Vec x, Vec y, Direction direction);
 
   /// Raises the failure as an error, or prints it.
   PetscErrorCode announce_failure(bool raises);
-  /// Prints on stderr what the user should know of the matrix, unless that has been said.
-  PetscErrorCode announce_notes();
-  /// By topic.
+  /// What the user should know of the matrix, by topic.
   std::map<std::string, std::string> notes() const;
 
   /// Null if all is well.
-  const Failure *failure() const { return failure_ ? &*failure_ : refusal_ ? &*refusal_ : nullptr; }
-  bool has_factor() const { return keeper_ && keeper_->has_factor(); }
-  Keeper &keeper() { return *keeper_; }
-  const Keeper &keeper() const { return *keeper_; }
-  History history() const;
+  const Failure *failure() const { return failure_ ? &*failure_ : nullptr; }
+  /// Whether a solve() since forgive() has returned a vector that is no solution, because it accepts any.
+  bool has_fallen_short() const { return has_fallen_short_; }
+  bool has_factor() const { return solver_ && solver_->has_factor(); }
+  bool has_null_space() const { return clues_.has_null_space; }
+  Solver &solver() { return *solver_; }
+  const Solver &solver() const { return *solver_; }
+  Demand last_demand() const { return solver_ ? solver_->demand() : Demand(); }
+  const Counts &counts() const { return counts_; }
   MPI_Comm comm() const { return PetscObjectComm(owner_); }
 
   Options options;
+  bool accepts_any_rhs = false;  // where a singular system has no solution, solve() returns that of the pinned one
 
  private:
+  using Action = std::function<void(MatrixView<const double> in, MatrixView<double> out)>;
+
   template <class Step>
   void attempt(Step step);
-  template <class Action>
-  PetscErrorCode on_arrays(Vec x, Vec y, Action action);
-  void solve(MatrixView<const double> in, MatrixView<double> out, Side first);
+  PetscErrorCode on_arrays(Vec x, Vec y, const Action &action);
+  PetscErrorCode on_arrays(Mat x, Mat y, const Action &action);
+  void solve_arrays(MatrixView<const double> in, MatrixView<double> out, Side first);
   PetscErrorCode warn_once(const std::string &topic, const std::string &text);
 
   PetscObject owner_;
   PetscTrace trace_;
-  std::unique_ptr<Keeper> keeper_;
-  History earlier_;  // of the keepers before the last reset
+  Counts counts_;
+  std::unique_ptr<Solver> solver_;
   Clues clues_;
-  bool demands_definite_ = false;
-  std::optional<Failure> failure_;  // of the setup
-  std::optional<Failure> refusal_;
+  std::optional<Failure> failure_;
+  bool has_fallen_short_ = false;
   std::set<std::string> warned_;
 };
 

@@ -354,4 +354,13 @@ PetscErrorCode as_aij(Mat in, Mat *out) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode copy_to_dense(Mat in, Mat dense) {
+  HeldMat aij;
+
+  PetscFunctionBegin;
+  PetscCall(as_aij(in, &aij.object));
+  PetscCall(MatCopy(aij.object, dense, DIFFERENT_NONZERO_PATTERN));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 }  // namespace phif

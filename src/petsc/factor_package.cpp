@@ -17,22 +17,22 @@ PetscErrorCode MatSolve_PHIF(Mat factor, Operand b, Operand x) {
   PetscCheck(engine.has_factor() || engine.failure() != nullptr, engine.comm(), PETSC_ERR_ARG_WRONGSTATE,
              "The numeric factorization must come before a solve");
   if constexpr (std::is_same_v<Operand, Vec> && First == phif::Side::lower) PetscCall(engine.check_empty_rows(b));
-  PetscCall(engine.apply(b, x, First));
+  PetscCall(engine.solve(b, x, First));
   if (engine.failure() != nullptr) PetscCall(engine.announce_failure(factor->erroriffailure == PETSC_TRUE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 // Whatever was asked for, the engine takes Cholesky where it can, and LU where it must.
-PetscErrorCode MatFactorNumeric_PHIF(Mat factor, Mat matrix, const MatFactorInfo * /*info*/) {
+PetscErrorCode MatFactorNumeric_PHIF(Mat factor, Mat matrix, const MatFactorInfo *info) {
   phif::Engine &engine = EngineOf(factor);
-  const phif::Demand demand{phif::Use::answer};
 
   PetscFunctionBegin;
   factor->erroriffailure = matrix->erroriffailure;
   factor->factorerrortype = MAT_FACTOR_NOERROR;
-  PetscCall(engine.set_up({matrix}, demand, {}));
-  engine.keeper().begin_solve(demand);
-  PetscCall(engine.announce_notes());
+  // Multigrid asks for a shift, since its coarse matrix may be singular and its right-hand side out of the range.
+  engine.accepts_any_rhs = info != nullptr && info->shifttype != static_cast<PetscReal>(MAT_SHIFT_NONE);
+  PetscCall(engine.set_up({matrix}));
+  PetscCall(engine.serve({phif::Use::answer}));
   if (const phif::Failure *failure = engine.failure()) {
     // NaN counts as a zero pivot, as in PETSc's own LU. That is the one error after which PCLU tries the next matrix.
     factor->factorerrortype =
@@ -60,15 +60,15 @@ PetscErrorCode MatGetInfo_PHIF(Mat factor, MatInfoType type, MatInfo *info) {
   *info = {};
   info->block_size = 1;
   if (!engine.has_factor()) PetscFunctionReturn(PETSC_SUCCESS);
-  const phif::Solver &solver = engine.keeper().solver();
+  const phif::Solver &solver = engine.solver();
   const phif::Report &report = solver.report();
-  const auto pick = [&](const phif::Spread &spread) {
-    return type == MAT_LOCAL ? spread.mine : type == MAT_GLOBAL_MAX ? spread.most : spread.total;
+  const auto pick = [&](const phif::OverRanks &number) {
+    return type == MAT_LOCAL ? number.mine : type == MAT_GLOBAL_MAX ? number.most : number.total;
   };
-  info->nz_allocated = info->nz_used = pick(report.factor_entries);
-  info->memory = pick(report.factor_bytes);
+  info->nz_allocated = info->nz_used = pick(report.entries);
+  info->memory = pick(report.bytes);
   info->fill_ratio_given = info->fill_ratio_needed =
-      report.factor_entries.total / std::max(solver.system().survey().entries, 1.0);
+      report.entries.total / std::max(solver.system().survey().entries, 1.0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,7 +113,6 @@ PetscErrorCode MatGetFactor_PHIF(Mat matrix, MatFactorType type, Mat *made) {
   PetscCall(PetscObjectChangeTypeName(object, MATSOLVERPHIF));
   PetscCall(MatSetUp(factor));
   PetscCallCXX(factor->data = new phif::Engine(object));
-  EngineOf(factor).options.direct = true;
   EngineOf(factor).options.refactor_tolerance = 0;
   SetOperations(factor);
   factor->factortype = type;
@@ -126,16 +125,27 @@ PetscErrorCode MatGetFactor_PHIF(Mat matrix, MatFactorType type, Mat *made) {
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode MatGetFactor_None(Mat matrix, MatFactorType type, Mat * /*made*/) {
+  auto *object = reinterpret_cast<PetscObject>(matrix);
+
+  PetscFunctionBegin;
+  SETERRQ(PetscObjectComm(object), PETSC_ERR_MISSING_FACTOR,
+          "Could not locate a solver type for factorization type %s and matrix type %s.", MatFactorTypes[type],
+          object->type_name);
+}
+
 }  // namespace
 
+// Unless a package is named, PETSc takes the first that is registered for the matrix's type, and else the first for a
+// prefix of it. So PHIF comes after PETSc's own, claims only prefixes, and has a package before it that raises PETSc's
+// usual error. Then it is never anyone's default.
 PetscErrorCode PHIFRegisterFactorPackage() {
   PetscFunctionBegin;
-  // PETSc takes the first package that offers a factorization, so its own must be there before this one.
   PetscCall(MatInitializePackage());
-  for (MatType type :
-       {MATSEQAIJ, MATMPIAIJ, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ, MATMPISBAIJ, MATSEQSELL, MATMPISELL, MATNEST}) {
+  for (MatType prefix : {"seqai", "mpiai", "seqbai", "mpibai", "seqsbai", "mpisbai", "seqsel", "mpisel", "nes"}) {
     for (const MatFactorType kind : {MAT_FACTOR_LU, MAT_FACTOR_CHOLESKY}) {
-      PetscCall(MatSolverTypeRegister(MATSOLVERPHIF, type, kind, MatGetFactor_PHIF));
+      PetscCall(MatSolverTypeRegister("none", prefix, kind, MatGetFactor_None));
+      PetscCall(MatSolverTypeRegister(MATSOLVERPHIF, prefix, kind, MatGetFactor_PHIF));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

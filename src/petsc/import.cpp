@@ -129,8 +129,6 @@ PetscErrorCode find_clues(const Sources &sources, Clues &clues) {
 PetscErrorCode BorrowedInput::open(const Sources &sources, const Communicator &comm) {
   LocalGrid grid;
   PetscInt block_size = 1;
-  PetscBool is_known = PETSC_FALSE;
-  PetscBool is_spd = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(as_aij(sources.pmat, &aij_));
@@ -139,9 +137,7 @@ PetscErrorCode BorrowedInput::open(const Sources &sources, const Communicator &c
   PetscCall(open_null_space(sources));
   PetscCall(find_grid(sources, grid));
   PetscCall(MatGetBlockSize(sources.pmat, &block_size));
-  PetscCall(MatIsSPDKnown(sources.pmat, &is_known, &is_spd));
   input_.block_size = static_cast<Index>(block_size);
-  input_.is_declared_definite = is_known == PETSC_TRUE && is_spd == PETSC_TRUE;
   PetscCallCXX(input_.geometry = [&comm, grid] { return gather_geometry(comm, grid); });
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "petsc/compat.hpp"
-#include "solver/keeper.hpp"
+#include "solver/solver.hpp"
 
 namespace phif {
 
@@ -11,7 +11,6 @@ struct Sources {
   Mat pmat = nullptr;
   Mat amat = nullptr;
   DM dm = nullptr;
-  bool is_frozen = false;  // the user has asked to reuse the preconditioner
 };
 
 /// What a program may tell PETSc after the setup, without PETSc calling the setup again. It is the same on all ranks.

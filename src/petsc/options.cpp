@@ -1,6 +1,7 @@
 #include "petsc/options.hpp"
 
 #include "base/failure.hpp"
+#include "base/team.hpp"
 
 using phif::Options;
 
@@ -65,6 +66,8 @@ const PHIFNumber<int> kLeafSize{&Options::leaf_size, "leaf_size", "Width of the 
 const PHIFNumber<int> kSkipLevels{
     &Options::skip_levels, "skip_levels", "Lowest levels that are left uncompressed", "PCPHIFSetSkipLevels", 0, 64,
     "in [0, 64]"};
+const PHIFNumber<int> kThreads{&Options::threads,  "threads",     "Threads on each rank", "PCPHIFSetThreads", 1,
+                               phif::kMostThreads, "in [1, 1024]"};
 const PHIFNumber<double> kRefactorTolerance{
     &Options::refactor_tolerance,
     "refactor_tol",
@@ -74,7 +77,7 @@ const PHIFNumber<double> kRefactorTolerance{
     kHuge,
     "in [0, infinity)"};
 const PHIFNumber<double> kMaxMemory{
-    &Options::max_megabytes, "max_memory", "Megabytes per rank, past which the setup fails",
+    &Options::max_megabytes, "max_memory", "Megabytes per rank, past which the factorization fails",
     "PCPHIFSetMaxMemory",    kTiny,        kHuge,
     "in (0, infinity)"};
 
@@ -102,6 +105,7 @@ PetscErrorCode PHIFReadSharedOptions(PetscObject owner, phif::OptionItems PetscO
   options.precision = precision == kAutomatic ? std::nullopt : std::optional(static_cast<phif::Precision>(precision));
   PetscCall(ReadNumber(owner, PetscOptionsObject, stem, kLeafSize, options));
   PetscCall(ReadNumber(owner, PetscOptionsObject, stem, kMaxMemory, options));
+  PetscCall(ReadNumber(owner, PetscOptionsObject, stem, kThreads, options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

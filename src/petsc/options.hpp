@@ -25,7 +25,7 @@ struct PHIFNumber {
 };
 
 extern const PHIFNumber<double> kTolerance, kRefactorTolerance, kMaxMemory;
-extern const PHIFNumber<int> kOrder, kLeafSize, kSkipLevels;
+extern const PHIFNumber<int> kOrder, kLeafSize, kSkipLevels, kThreads;
 
 /// Sets the field, or empties it for PETSC_DECIDE. Raises an error, which names the option `stem` + name, for a value
 /// that is out of range.

@@ -7,7 +7,7 @@ static PetscErrorCode PCReset_PHIF(PC pc) {
 
   PetscFunctionBegin;
   state.engine.reset();
-  state.in_solve = state.in_mat_solve = state.definite = false;
+  state.solve = {};
   pc->failedreason = PC_NOERROR;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

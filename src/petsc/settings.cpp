@@ -14,10 +14,7 @@ Options OptionsOf(PC pc) { return PHIFStateIfAny(pc) != nullptr ? PHIFState(pc).
 void Adopt(PC pc, const Options &options) {
   if (PHIFStateIfAny(pc) == nullptr) return;
   const Options before = std::exchange(PHIFState(pc).engine.options, options);
-  // A factor that was kept may be too old for a smaller refactor tolerance.
-  const bool is_stricter = options.refactor_tolerance != before.refactor_tolerance &&
-                           options.refactor_tolerance.value_or(0) < before.refactor_tolerance.value_or(HUGE_VAL);
-  if (!(options == before) || is_stricter) phif::request_setup(pc);
+  if (!(options == before) || options.refactor_tolerance != before.refactor_tolerance) phif::request_setup(pc);
 }
 
 template <class T, class Value>
@@ -63,20 +60,6 @@ PetscErrorCode Get(PC pc, std::optional<T> Options::*field, Value *value, Value 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/// The first setup comes before the KSP shows itself, but the options may already tell.
-PetscErrorCode ReadKspTolerance(PC pc) {
-  const auto *object = reinterpret_cast<PetscObject>(pc);
-  std::array<char, 32> text{};
-  PetscBool given = PETSC_FALSE;
-
-  PetscFunctionBegin;
-  PetscCall(PetscOptionsGetString(object->options, object->prefix, "-ksp_rtol", text.data(), text.size(), &given));
-  if (given == PETSC_TRUE) PHIFState(pc).ksp_tolerance = std::strtod(text.data(), nullptr);
-  PetscCall(PetscOptionsGetString(object->options, object->prefix, "-ksp_type", text.data(), text.size(), &given));
-  if (given == PETSC_TRUE && std::string_view(text.data()) == KSPPREONLY) PHIFState(pc).ksp_tolerance = 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 }  // namespace
 
 PetscErrorCode PCPHIFSetTolerance(PC pc, PetscReal tolerance) { return SetNumber(pc, kTolerance, tolerance); }
@@ -93,6 +76,9 @@ PetscErrorCode PCPHIFGetSkipLevels(PC pc, PetscInt *levels) { return Get(pc, &Op
 
 PetscErrorCode PCPHIFSetMaxMemory(PC pc, PetscReal megabytes) { return SetNumber(pc, kMaxMemory, megabytes); }
 PetscErrorCode PCPHIFGetMaxMemory(PC pc, PetscReal *megabytes) { return Get(pc, &Options::max_megabytes, megabytes); }
+
+PetscErrorCode PCPHIFSetThreads(PC pc, PetscInt threads) { return SetNumber(pc, kThreads, threads); }
+PetscErrorCode PCPHIFGetThreads(PC pc, PetscInt *threads) { return Get(pc, &Options::threads, threads); }
 
 PetscErrorCode PCPHIFSetRefactorTolerance(PC pc, PetscReal tolerance) {
   return SetNumber(pc, kRefactorTolerance, tolerance);
@@ -143,7 +129,6 @@ PetscErrorCode PCSetFromOptions_PHIF(PC pc, phif::OptionItems PetscOptionsObject
   PetscCall(PetscOptionsBool("-pc_phif_view_error", "Print the norm of I - A inv(F) after each factorization",
                              "PCPHIFEstimateError", state.view_error, &state.view_error, nullptr));
   PetscOptionsHeadEnd();
-  PetscCall(ReadKspTolerance(pc));
   PetscCall(PHIFCheckOptions(PHIFComm(pc), options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

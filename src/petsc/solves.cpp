@@ -10,76 +10,60 @@ bool IsAnyOf(KSP ksp, std::initializer_list<std::string_view> types) {
   return type != nullptr && std::find(types.begin(), types.end(), type) != types.end();
 }
 
-std::string_view PrefixOf(void *object) {
-  const char *prefix = static_cast<PetscObject>(object)->prefix;
-  return prefix != nullptr ? prefix : "";
+bool NeedsDefinite(KSP ksp) {
+  return IsAnyOf(ksp, {"cg", "groppcg", "pipecg", "pipecgrr", "pipelcg", "pipeprcg", "pipecg2", "fcg", "pipefcg", "cr",
+                       "pipecr", "minres", "symmlq", "nash", "stcg", "gltr", "qcg"});
 }
 
-/// A smoother, a fixed number of iterations, or Chebyshev's estimate of the spectrum takes the factor as it comes.
-bool MendsErrors(PC pc, KSP ksp) {
+bool IsKrylov(KSP ksp) {
+  return NeedsDefinite(ksp) || IsAnyOf(ksp, {"gmres",   "fgmres", "lgmres", "dgmres", "pgmres", "pipefgmres", "gcr",
+                                             "pipegcr", "bcgs",   "ibcgs",  "fbcgs",  "fbcgsr", "pipebcgs",   "bcgsl",
+                                             "qmrcgs",  "cgs",    "tfqmr",  "tcqmr",  "bicg",   "lcd"});
+}
+
+bool IsLeastSquares(KSP ksp) { return IsAnyOf(ksp, {"lsqr", "cgne"}); }
+
+/// A smoother, a fixed number of iterations, or Chebyshev's estimate of the spectrum takes the factor as it comes. A
+/// method that is not known here may be a `preonly` in disguise.
+phif::Demand DemandOf(KSP ksp) {
   constexpr PetscInt kLeastIterations = 50;
-  return !IsAnyOf(ksp, {"preonly", "none", "richardson", "chebyshev", "python", "cgne", "lsqr"}) &&
-         ksp->max_it >= kLeastIterations && ksp->normtype != KSP_NORM_NONE && ksp->converged != KSPConvergedSkip &&
-         ksp->pc_side != PC_SYMMETRIC && PrefixOf(ksp) == PrefixOf(pc);
+  const bool mends_errors = ksp->max_it >= kLeastIterations && ksp->normtype != KSP_NORM_NONE &&
+                            ksp->converged != KSPConvergedSkip && ksp->pc_side != PC_SYMMETRIC;
+  const bool is_fixed = IsKrylov(ksp) || IsLeastSquares(ksp) || IsAnyOf(ksp, {"richardson", "chebyshev"});
+  return {IsKrylov(ksp) && mends_errors ? phif::Use::iteration
+          : is_fixed                    ? phif::Use::fixed
+                                        : phif::Use::answer,
+          std::min(ksp->rtol, 0.5), ksp->pc_side == PC_SYMMETRIC || NeedsDefinite(ksp),
+          ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower};
 }
 
-phif::Demand DemandOf(PC pc, KSP ksp) {
-  phif::Demand demand;
-  demand.definite = ksp->pc_side == PC_SYMMETRIC ||
-                    IsAnyOf(ksp, {"cg", "groppcg", "pipecg", "pipecgrr", "pipelcg", "pipeprcg", "pipecg2", "fcg",
-                                  "pipefcg", "cr", "pipecr", "minres", "symmlq", "nash", "stcg", "gltr", "qcg"});
-  demand.tolerance = std::min(ksp->rtol, 0.5);
-  if (MendsErrors(pc, ksp)) demand.use = phif::Use::iteration;
-  if (IsAnyOf(ksp, {"preonly", "none"}) && !PHIFIsSubSolver(pc)) demand.use = phif::Use::answer;
-  return demand;
-}
-
-/// Sets `rhs` to what the KSP solved for, which is b less any declared part that is out of reach.
-PetscErrorCode ResidualOf(PC pc, phif::Side side, Vec b, Vec x, Vec rhs, PetscReal *relative, PetscReal *absolute) {
-  MatNullSpace unreachable = nullptr;
-  Vec residual = nullptr;
-  PetscReal size = 0;
-
-  PetscFunctionBegin;
-  PetscCall(VecCopy(b, rhs));
-  PetscCall(phif::find_null_space(PHIFSources(pc), other(side), &unreachable));
-  if (unreachable != nullptr) PetscCall(MatNullSpaceRemove(unreachable, rhs));
-  PetscCall(VecDuplicate(b, &residual));
-  PetscCall((side == phif::Side::lower ? MatMult : MatMultTranspose)(pc->mat, x, residual));
-  PetscCall(VecAXPY(residual, -1, rhs));
-  PetscCall(VecNorm(residual, NORM_2, absolute));
-  PetscCall(VecNorm(b, NORM_2, &size));
-  PetscCall(VecDestroy(&residual));
-  *relative = size > 0 ? *absolute / size : 0;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+/// Only then does a singular Pmat say anything about the system.
+bool SolvesWithPmat(PC pc, KSP ksp) { return pc->mat == pc->pmat && !IsLeastSquares(ksp); }
 
 /// On a singular matrix, the residual that a Krylov method tracks can vanish though the system has no solution. A true
-/// residual that is far larger may also come from a loose factor, so refinement has the last word.
+/// residual that is far larger may also come from a loose factor, so the solver has the last word.
 PetscErrorCode CheckConsistency(PC pc, KSP ksp, Vec b, Vec x) {
-  PC_PHIF &state = PHIFState(pc);
-  const phif::Side side = ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower;
-  Vec rhs = nullptr;
-  PetscReal relative = 0;
-  PetscReal absolute = 0;
+  phif::Engine &engine = PHIFState(pc).engine;
+  const phif::Side side = engine.last_demand().side;
+  MatNullSpace declared = nullptr;
+  Vec residual = nullptr;
+  PetscReal size = 0;
+  const PetscScalar *values = nullptr;
+  bool is_reachable = true;
 
   PetscFunctionBegin;
-  PetscCall(VecDuplicate(b, &rhs));
-  PetscCall(ResidualOf(pc, side, b, x, rhs, &relative, &absolute));
-  const double tolerated = std::max(10 * ksp->rtol, 1e-8);
-  if (relative > std::min(std::max(10 * tolerated, state.plausible_residual), 0.5) && absolute > 10 * ksp->abstol) {
-    const PetscScalar *values = nullptr;
-    double unreachable = 0;
-    PetscCall(VecGetArrayRead(rhs, &values));
-    PetscCallCXX(unreachable = state.engine.keeper().unreachable_share(values, side));
-    PetscCall(VecRestoreArrayRead(rhs, &values));
-    if (unreachable > tolerated) {
-      state.engine.refuse(phif::inconsistency());
-    } else {
-      state.plausible_residual = 10 * relative;
-    }
-  }
-  PetscCall(VecDestroy(&rhs));
+  PetscCall(VecDuplicate(b, &residual));
+  PetscCall((side == phif::Side::lower ? MatMult : MatMultTranspose)(pc->mat, x, residual));
+  PetscCall(VecAYPX(residual, -1, b));
+  PetscCall(phif::find_null_space(PHIFSources(pc), other(side), &declared));
+  if (declared != nullptr) PetscCall(MatNullSpaceRemove(declared, residual));
+  PetscCall(VecNorm(b, NORM_2, &size));
+  const double goal = 10 * std::max(ksp->rtol * size, ksp->abstol);
+  PetscCall(VecGetArrayRead(residual, &values));
+  PetscCallCXX(is_reachable = engine.solver().is_reachable(values, side, goal, size));
+  PetscCall(VecRestoreArrayRead(residual, &values));
+  PetscCall(VecDestroy(&residual));
+  if (!is_reachable) engine.refuse(phif::inconsistency());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,8 +74,8 @@ PetscErrorCode PCSetUpOnBlocks_PHIF(PC pc) {
   PC_PHIF &state = PHIFState(pc);
 
   PetscFunctionBegin;
-  state.in_mat_solve = true;
-  state.in_solve = false;
+  state.solve = {false, true};
+  phif::forget_presolves(pc);
   state.engine.forgive();
   if (state.engine.failure() == nullptr) pc->failedreason = PC_NOERROR;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -99,18 +83,18 @@ PetscErrorCode PCSetUpOnBlocks_PHIF(PC pc) {
 
 PetscErrorCode PCPreSolve_PHIF(PC pc, KSP ksp, Vec b, Vec /*x*/) {
   PC_PHIF &state = PHIFState(pc);
+  phif::Engine &engine = state.engine;
 
   PetscFunctionBegin;
-  state.in_mat_solve = false;
+  state.solve = {};
   PetscCall(phif::call_users_presolve(pc, ksp));
   PetscCall(PCSetUp(pc));
-  const phif::Demand demand = DemandOf(pc, ksp);
-  state.definite = demand.definite;
-  PetscCall(state.engine.prepare(PHIFSources(pc), demand));
-  if (ksp->transpose_solve == PETSC_FALSE) PetscCall(state.engine.check_empty_rows(b));
-  if (ksp->reason == KSP_DIVERGED_PC_FAILED && state.engine.failure() == nullptr) ksp->reason = KSP_CONVERGED_ITERATING;
+  PetscCall(PHIFPrepare(pc, DemandOf(ksp)));
+  if (ksp->transpose_solve == PETSC_FALSE && SolvesWithPmat(pc, ksp)) PetscCall(engine.check_empty_rows(b));
+  engine.accepts_any_rhs = engine.has_null_space() || pc->mat != pc->pmat;
+  if (ksp->reason == KSP_DIVERGED_PC_FAILED && engine.failure() == nullptr) ksp->reason = KSP_CONVERGED_ITERATING;
   PetscCall(PHIFReport(pc));
-  state.in_solve = true;
+  state.solve.is_under_way = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -119,17 +103,21 @@ PetscErrorCode PCPostSolve_PHIF(PC pc, KSP ksp, Vec b, Vec x) {
   phif::Engine &engine = state.engine;
 
   PetscFunctionBegin;
-  state.in_solve = false;
+  state.solve = {};
   if (engine.failure() == nullptr && engine.has_factor()) {
-    engine.keeper().end_solve(static_cast<int>(ksp->its), ksp->reason > 0);
+    PetscCallCXX(engine.solver().record_solve(static_cast<int>(ksp->its), ksp->reason > 0));
     const bool met_tolerance = ksp->reason == KSP_CONVERGED_RTOL || ksp->reason == KSP_CONVERGED_ATOL ||
                                ksp->reason == KSP_CONVERGED_HAPPY_BREAKDOWN;
-    if (met_tolerance && engine.keeper().solver().is_singular() && !PHIFIsSubSolver(pc) &&
-        !IsAnyOf(ksp, {"lsqr", "cgne"})) {
+    if (met_tolerance && engine.solver().is_singular() && SolvesWithPmat(pc, ksp))
       PetscCall(CheckConsistency(pc, ksp, b, x));
-    }
   }
   if (engine.failure() != nullptr) ksp->reason = KSP_DIVERGED_PC_FAILED;
   PetscCall(PHIFReport(pc));
+  // This is the one reason that a program sees as a failure, while a method around this solve goes on.
+  if (engine.has_fallen_short() && ksp->reason == KSP_CONVERGED_ITS) {
+    ksp->reason = KSP_DIVERGED_ITS;
+    engine.refuse(phif::inconsistency());
+    PetscCall(engine.announce_failure(false));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,13 +11,12 @@ struct PC_PHIF {
 
   phif::Engine engine;
   PetscBool view_error = PETSC_FALSE;
-  std::optional<double> ksp_tolerance;  // as the options give it; zero under preonly
 
-  bool in_solve = false;          // between presolve and postsolve, when the factor must not change
-  bool in_mat_solve = false;      // a KSP has set its blocks up and has skipped presolve, as only KSPMatSolve() does
-  bool definite = false;          // the last KSP, or the symmetric halves since, asked for it
-  double plausible_residual = 0;  // a consistent singular system has been seen to leave this much
-  double announced = 0;           // factorizations that the user has been told about
+  /// What lasts one solve.
+  struct Solve {
+    bool is_under_way = false;    // between presolve and postsolve, when the factor has been chosen
+    bool skips_presolve = false;  // a KSP has set its blocks up and then skipped presolve, as KSPMatSolve() does
+  } solve;
 };
 
 inline PC_PHIF &PHIFState(PC pc) { return *static_cast<PC_PHIF *>(pc->data); }
@@ -30,7 +29,7 @@ inline PC_PHIF *PHIFStateIfAny(PC pc) {
 
 inline MPI_Comm PHIFComm(PC pc) { return PetscObjectComm(reinterpret_cast<PetscObject>(pc)); }
 
-inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm, pc->reusepreconditioner == PETSC_TRUE}; }
+inline phif::Sources PHIFSources(PC pc) { return {pc->pmat, pc->mat, pc->dm}; }
 
 /// Declares `state`, for functions that need the type.
 #define PHIFRequireState(pc, state)                                                                     \
@@ -49,14 +48,11 @@ PetscErrorCode PCApplySymmetricLeft_PHIF(PC pc, Vec x, Vec y);
 PetscErrorCode PCApplySymmetricRight_PHIF(PC pc, Vec x, Vec y);
 PetscErrorCode PCMatApply_PHIF(PC pc, Mat x, Mat y);
 
-/// Makes the factor fit for a use that no KSP has announced. Within a solve it does nothing.
-PetscErrorCode PHIFPrepare(PC pc, phif::Use use);
+/// Sees to a factor for a demand, and hands a failure on. Within a solve it does nothing.
+PetscErrorCode PHIFPrepare(PC pc, const phif::Demand &demand);
 
-/// Hands the engine's failure, or its new factor, on to PETSc and to the user.
+/// Hands the engine's failure on to PETSc and to the user.
 PetscErrorCode PHIFReport(PC pc);
-
-/// Whether the PC is a part of bjacobi, asm, mg or their like, so that an outer method mends its errors.
-bool PHIFIsSubSolver(PC pc);
 
 /// The norm of I - A inv(F), for a PC that has a factor.
 PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error);

@@ -15,22 +15,21 @@ void describe_options(const Options &options, Lines &lines) {
                          options.precision ? kPrecisionNames[static_cast<int>(*options.precision)] : "auto"));
 }
 
-void describe_settings(const Solver &solver, Lines &lines) {
-  const Report &report = solver.report();
-  const Inverse &inverse = solver.inverse();
+void describe_settings(const Engine &engine, Lines &lines) {
+  const Approximation &factor = engine.solver().factor();
+  const Report &report = engine.solver().report();
+  const Inverse &inverse = factor.inverse();
   const Settings &settings = inverse.settings();
-  lines.emplace_back(solver.sides().are_two() ? "LU factor"
-                     : solver.asymmetry() > 0 ? "Cholesky factor of the symmetric part"
+  lines.emplace_back(factor.is_lu()           ? "LU factor"
+                     : factor.asymmetry() > 0 ? "Cholesky factor of the symmetric part"
                                               : "Cholesky factor");
-  Options chosen = solver.options();
+  Options chosen = engine.options;
   chosen.tolerance = settings.tolerance;
   chosen.order = settings.order;
   chosen.precision = settings.precision;
   describe_options(chosen, lines);
   if (report.tightenings > 0) lines.push_back(format("the defaults were tightened %d time(s)", report.tightenings));
-  if (report.ran_out_of_memory) lines.emplace_back("a tighter factor did not fit in memory");
-  if (report.trial_iterations > 0)
-    lines.push_back(format("the defaults passed their check in %d iterations", report.trial_iterations));
+  if (report.recipe.highest < Preset::exact) lines.emplace_back("a tighter factor did not fit in memory");
   lines.push_back(format("%s, leaves of about %d unknowns, %s kernels", inverse.plan().method,
                          inverse.plan().leaf_unknowns, inverse.sweeper().factor().kernels->name));
   if (inverse.moves_rows()) lines.emplace_back("the rows are moved to other ranks, since too many bordered another");
@@ -39,7 +38,7 @@ void describe_settings(const Solver &solver, Lines &lines) {
 }
 
 void describe_form(const Solver &solver, Lines &lines) {
-  const Form &form = solver.form();
+  const Form &form = solver.factor().form();
   if (form.dirichlet_rows > 0)
     lines.push_back(format("%.0f Dirichlet rows are solved first", static_cast<double>(form.dirichlet_rows)));
   if (const double empty = solver.system().survey().empty_rows; empty > 0)
@@ -54,7 +53,7 @@ void describe_levels(const Solver &solver, Lines &lines) {
   auto active = static_cast<double>(solver.system().pattern().layout.total());
   double put_off = 0;
   int number = 0;
-  for (const LevelStatistics &level : solver.inverse().findings().levels) {
+  for (const LevelStatistics &level : solver.factor().inverse().findings().levels) {
     const double faces = std::max(level.faces, 1.0);
     lines.push_back(format("%5d %9.0f %11.0f %11.0f %7.0f %10.1f %6.1f %13.0f", number++, level.cells, active,
                            level.eliminated, level.faces, level.face_unknowns / faces, level.kept_unknowns / faces,
@@ -66,53 +65,57 @@ void describe_levels(const Solver &solver, Lines &lines) {
 }
 
 void describe_critical_path(const Solver &solver, Lines &lines) {
-  const Findings &findings = solver.inverse().findings();
+  const Findings &findings = solver.factor().inverse().findings();
   const double ranks = solver.system().pattern().comm().size();
-  if (solver.is_incomplete() || ranks == 1) return;
+  if (solver.factor().is_incomplete() || ranks == 1) return;
   lines.push_back(format("critical path: %.3g setup flops (mean per rank %.3g), %.0f factor bytes (mean %.0f)",
                          findings.critical_flops, findings.flops / ranks, findings.critical_bytes,
-                         solver.report().factor_bytes.total / ranks));
+                         solver.report().bytes.total / ranks));
 }
 
-void describe_costs(const Keeper &keeper, Lines &lines) {
-  const Report &report = keeper.solver().report();
-  lines.push_back(format("factor bytes: %.0f (per rank: least %.0f, most %.0f)", report.factor_bytes.total,
-                         report.factor_bytes.least, report.factor_bytes.most));
-  lines.push_back(format("peak working bytes per rank: least %.0f, most %.0f", keeper.peak_bytes().least,
-                         keeper.peak_bytes().most));
+void describe_costs(const Report &report, Lines &lines) {
+  if (report.trial) {
+    lines.push_back(format("in its trial, an iteration left %.2g of the error, and the condition estimate was %.3g",
+                           report.trial->rate, report.trial->condition));
+  }
+  lines.push_back(format("factor bytes: %.0f (per rank: least %.0f, most %.0f)", report.bytes.total, report.bytes.least,
+                         report.bytes.most));
+  lines.push_back(
+      format("peak working bytes per rank: least %.0f, most %.0f", report.peak_bytes.least, report.peak_bytes.most));
   lines.push_back(format("per apply: %.0f messages, %.0f bytes (most from one rank: %.0f messages, %.0f bytes)",
                          report.messages.total, report.message_bytes.total, report.messages.most,
                          report.message_bytes.most));
 }
 
 void describe_history(const Engine &engine, Lines &lines) {
-  const History history = engine.history();
+  const Counts &counts = engine.counts();
   const std::optional<double> &tolerance = engine.options.refactor_tolerance;
-  lines.push_back(format("factorizations: %.0f, reuses: %.0f (%s)", history.factorizations, history.reuses,
+  lines.push_back(format("factorizations: %.0f, reuses: %.0f (%s)", counts.factorizations, counts.reuses,
                          tolerance ? format("refactor tolerance %g", *tolerance).c_str() : "decided by cost"));
-  if (history.incomplete > 0)
-    lines.push_back(format("%.0f of the factorizations took the cheapest rung", history.incomplete));
-  if (history.stale > 0)
-    lines.push_back(format("%.0f of the reuses were for a matrix that had changed", history.stale));
+  if (counts.incomplete > 0)
+    lines.push_back(format("%.0f of the factorizations were of the cheapest kind", counts.incomplete));
+  if (counts.stale > 0) lines.push_back(format("%.0f of the reuses were for a matrix that had changed", counts.stale));
 }
 
 Lines describe(const Engine &engine) {
   Lines lines;
   if (engine.has_factor()) {
-    const Solver &solver = engine.keeper().solver();
-    if (solver.is_incomplete()) {
-      lines.push_back(format("incomplete factor, for a Gershgorin radius of %.3g", solver.system().survey().radius));
+    const Solver &solver = engine.solver();
+    if (solver.factor().is_incomplete()) {
+      lines.emplace_back("incomplete factor");
     } else {
-      describe_settings(solver, lines);
+      describe_settings(engine, lines);
     }
     describe_form(solver, lines);
     for (const auto &[topic, text] : engine.notes()) lines.push_back(text);
-    if (!solver.is_incomplete()) describe_levels(solver, lines);
-    describe_costs(engine.keeper(), lines);
+    if (!solver.factor().is_incomplete()) describe_levels(solver, lines);
+    describe_costs(solver.report(), lines);
     describe_critical_path(solver, lines);
+    lines.push_back(format("threads per rank: %d", solver.threads()));
   } else {
     describe_options(engine.options, lines);
-    lines.push_back(engine.failure() == nullptr ? "not yet set up" : "setup failed: " + engine.failure()->message);
+    lines.push_back(engine.failure() == nullptr ? "not yet factored: the first solve does that"
+                                                : "setup failed: " + engine.failure()->message);
   }
   if (engine.options.max_megabytes)
     lines.push_back(format("memory limit: %g MB per rank", *engine.options.max_megabytes));

@@ -1,6 +1,5 @@
 #include "solver/costs.hpp"
 
-#include "solver/defaults.hpp"
 #include "solver/tuning.hpp"
 
 namespace phif {
@@ -13,41 +12,84 @@ double krylov_cost(const System &system) {
          kKrylovPerRow * static_cast<double>(system.pattern().layout.total());
 }
 
-Costs incomplete_costs(const System &system) {
+/// Where it needs a trial, that is a part of its price.
+Costs incomplete_costs(const System &system, double rate) {
   const double apply = kIncompletePerEntry * system.survey().entries;
-  return {4 * apply, krylov_cost(system) + apply};
+  const double iteration = krylov_cost(system) + apply;
+  const double trial = system.survey().radius > kProvenRadius ? 1 + std::log(kQuickTrial) / std::log(rate) : 0;
+  return {4 * apply + std::max(trial, 0.0) * iteration, iteration, rate};
+}
+
+/// A consistent mass matrix has no dominant diagonal, but it is as well conditioned as one with its row sums.
+double dominance_of(const System &system, const Options &options) {
+  const Survey &survey = system.survey();
+  Options defaults;
+  defaults.max_megabytes = options.max_megabytes;
+  defaults.as_3d = options.as_3d;
+  defaults.threads = options.threads;
+  if (!(options == defaults) || options.refactor_tolerance || survey.entries < kLeastRentedEntries) return 0;
+  if ((survey.positive && survey.negative) || !std::isfinite(survey.radius) || system.is_reordered()) return 0;
+  const double excess = std::max(0.0, survey.negative ? -survey.excess : survey.excess);
+  const double dominance = survey.radius <= 1 + 1e-10 ? 1 - survey.radius : 2 * excess / (1 + excess);
+  return dominance > 0 && incomplete_quality(1 - dominance).is_safe() ? dominance : 0;
+}
+
+/// Before a factor exists.
+Costs estimate(Preset preset, const System &system, double exact_entries, bool is_3d_like, int sides) {
+  const auto entries_of = [&](Preset of) {
+    return is_3d_like ? std::min(exact_entries, row_of(of).fill * system.survey().entries) : exact_entries;
+  };
+  const Precision precision = row_of(preset).precision;
+  const double bytes = precision == Precision::half ? 2 : precision == Precision::single ? 4 : 8;
+  const double growth = entries_of(preset) / entries_of(Preset::half) * (precision == Precision::half ? 1 : 1.3);
+  return {kFactorPerExactEntry * exact_entries * sides * growth,
+          krylov_cost(system) + kApplyPerByte * 2 * bytes * entries_of(preset), row_of(preset).rate};
 }
 
 }  // namespace
 
-Costs costs_of(const Solver &solver) {
-  if (solver.is_incomplete()) return incomplete_costs(solver.system());
-  const Report &report = solver.report();
-  const double flops = solver.inverse().findings().flops / (solver.inverse().settings().single_work ? 2 : 1);
-  const double streamed = report.factor_bytes.total * (solver.sides().are_two() ? 1 : 2);
-  return {kFactorPerEntry * report.factor_entries.total + kFactorPerFlop * flops,
-          krylov_cost(solver.system()) + kApplyPerByte * streamed};
+Quality incomplete_quality(double radius) {
+  const double missed = kIncompleteDefect * radius * radius;
+  const double condition = (1 + missed) * (1 + missed / (1 - radius));
+  return {rate_for(condition), condition};
 }
 
-Market market_of(const Solver &solver) {
-  const Survey &survey = solver.system().survey();
-  Market market;
-  market.radius = survey.positive && survey.negative ? HUGE_VAL : survey.radius;
-  market.lowest = solver.lowest_rung();
-  market.incomplete = incomplete_costs(solver.system());
-  double exact_entries = kSurfaceFill * survey.entries;
-  double entries = exact_entries;
-  if (solver.inverse().has_plan()) {
-    market.is_volume = is_volume(solver.inverse().plan());
-    exact_entries = solver.inverse().plan().exact_entries;
-    entries = market.is_volume ? std::min(exact_entries, kCompressedFill * survey.entries) : exact_entries;
+Costs costs_of(const Approximation &factor, double rate) {
+  const System &system = factor.factored();
+  if (factor.is_incomplete()) return incomplete_costs(system, rate);
+  const Communicator &comm = system.pattern().comm();
+  const double flops = factor.inverse().findings().flops / (factor.inverse().settings().single_work ? 2 : 1);
+  const double streamed = comm.sum(static_cast<double>(factor.bytes())) * (factor.is_lu() ? 1 : 2);
+  return {kFactorPerEntry * comm.sum(static_cast<double>(factor.entries())) + kFactorPerFlop * flops,
+          krylov_cost(system) + kApplyPerByte * streamed, rate};
+}
+
+void add_prices(Facts &facts, const System &system, const Inverse &inverse, const Costs &actual) {
+  facts.dominance = dominance_of(system, facts.options);
+  facts.has_plan = inverse.has_plan_for(system.pattern());
+  facts.is_3d_like = facts.has_plan && is_3d_like(inverse.plan(), facts.options);
+  if (facts.is_3d_like && inverse.plan().exact_flops < kUncompressedFlops) facts.accurate = Preset::exact;
+  const double exact_entries =
+      std::max(1.0, facts.has_plan ? inverse.plan().exact_entries : kLeastFill * system.survey().entries);
+  // Only the choice of the incomplete factor needs the sides before there is a complete one.
+  const int sides = facts.has_plan && facts.dominance > 0 && !system.is_symmetric() ? 2 : 1;
+  const auto estimate_of = [&](Preset of) { return estimate(of, system, exact_entries, facts.is_3d_like, sides); };
+
+  Costs scale{1, 1, 1};
+  const Preset held = facts.held ? facts.held->recipe.preset : Preset::incomplete;
+  if (held != Preset::incomplete) {
+    const Costs expected = estimate_of(held);
+    scale = {actual.factorization / expected.factorization, actual.iteration / expected.iteration,
+             std::max(1.0, (actual.rate - facts.held->asymmetry) / expected.rate)};
   }
-  const bool is_tame = market.is_volume || (survey.radius <= kTameRadius && !solver.is_indefinite());
-  market.largest_spread = !solver.sides().are_two() ? kLargestSpread : is_tame ? kLargestLuSpread : kLargestWildSpread;
-  const double bytes = market.is_volume ? 2 : 4;
-  market.real = {kFactorPerExactEntry * exact_entries * solver.sides().count(),
-                 krylov_cost(solver.system()) + kApplyPerByte * 2 * bytes * entries};
-  return market;
+  facts.costs[index_of(Preset::incomplete)] = incomplete_costs(system, incomplete_quality(1 - facts.dominance).rate);
+  for (int k = index_of(Preset::rough); k < kPresetCount; ++k) {
+    const Costs costs = estimate_of(static_cast<Preset>(k));
+    facts.costs[k] = {scale.factorization * costs.factorization, scale.iteration * costs.iteration,
+                      std::min(scale.rate * costs.rate, kSlowestRate)};
+  }
+  if (facts.held && (held != Preset::incomplete || system.survey().radius > kProvenRadius))
+    facts.costs[index_of(held)] = actual;
 }
 
 }  // namespace phif

@@ -1,15 +1,18 @@
-// Puts prices on the counts of a solver, for the policy.
+// Puts prices on counts, for the decisions.
 #pragma once
 
-#include "solver/policy.hpp"
-#include "solver/solver.hpp"
+#include "solver/approximation.hpp"
+#include "solver/decision.hpp"
 
 namespace phif {
 
-/// Of the factor that the solver has.
-Costs costs_of(const Solver &solver);
+/// Collective. Of a factor that was just made.
+Costs costs_of(const Approximation &factor, double rate);
 
-/// For the matrix that it has loaded. Without a plan, the price of a real factor is a lower bound.
-Market market_of(const Solver &solver);
+/// What Gershgorin's discs say of the incomplete factor. Up to kProvenRadius that needs no trial.
+Quality incomplete_quality(double radius);
+
+/// Fills in the alternatives for a matrix. `actual` are the costs of facts.held, if there is one, and correct the rest.
+void add_prices(Facts &facts, const System &system, const Inverse &inverse, const Costs &actual);
 
 }  // namespace phif

@@ -55,72 +55,44 @@ void Inverse::drop_plan() {
   plan_.reset();
   moves_.reset();
   scales_ = {};
-  needs_double_ = is_singular_ = false;
   seen_singular_.reset();
 }
 
-void Inverse::factor(const Matrix &matrix, const Settings &settings, const Settings &if_singular) {
+bool Inverse::factor(const Matrix &matrix, const Settings &settings, int deferrals) {
   drop_factor();
-  if (!moves_) return factor_in_place(matrix, settings, if_singular);
+  settings_ = settings;
+  bool is_done = false;
   try {
-    given().comm().together([&] { factor_in_place(moves_->move(matrix), settings, if_singular); });
-  } catch (Failure &failure) {
-    if (failure.row >= 0) failure.row = moves_->given_row(failure.row);
-    throw;
-  }
-}
-
-void Inverse::factor_in_place(const Matrix &matrix, const Settings &settings, const Settings &if_singular) {
-  scales_ = equilibrate(matrix);
-  int deferrals = 0;
-  do {
-    drop_factor();
-    settings_ = is_singular_ ? if_singular : settings;
-    settings_.singular = is_singular_;
-  } while (!attempt(matrix, deferrals));
-  is_singular_ = findings_.pinned_pivots > 0;
-}
-
-/// Returns false after it has changed something, so that another attempt may do better.
-bool Inverse::attempt(const Matrix &matrix, int &deferrals) {
-  settings_.single_work = settings_.single_work && !needs_double_ && !settings_.singular;
-  pool_.start(plan_->pattern->rows());
-  Factorization result;
-  try {
-    matrix.pattern->comm().together([&] {
-      const bool lowered = settings_.singular && !matrix.sides.are_two();
-      result = lowered ? factorize(*plan_, with_lowered_diagonal(matrix), scales_, settings_, pool_, trace_)
-                       : factorize(*plan_, matrix, scales_, settings_, pool_, trace_);
+    given().comm().together([&] {
+      is_done = moves_ ? factor_in_place(moves_->move(matrix), deferrals) : factor_in_place(matrix, deferrals);
     });
   } catch (Failure &failure) {
-    if (failure.cause != Cause::small_pivot) throw;
-    if (settings_.singular) {
-      failure.cause = matrix.sides.are_two() ? Cause::singular : Cause::not_definite;
-      throw;
-    }
-    trace_.note(settings_.single_work ? "starts again in double: a pivot is too small for float"
-                                      : "starts again as for a singular matrix: a pivot may be round-off");
-    (settings_.single_work ? needs_double_ : is_singular_) = true;
-    return false;
+    if (moves_ && failure.row >= 0) failure.row = moves_->given_row(failure.row);
+    throw;
   }
+  return is_done;
+}
+
+bool Inverse::factor_in_place(const Matrix &matrix, int deferrals) {
+  scales_ = equilibrate(matrix);
+  pool_.start(plan_->pattern->rows());
+  Factorization result = settings_.singular && !matrix.sides.are_two()
+                             ? factorize(*plan_, with_lowered_diagonal(matrix), scales_, settings_, pool_, trace_)
+                             : factorize(*plan_, matrix, scales_, settings_, pool_, trace_);
   if (!result.factor) {
-    defer(std::move(result.deferred_rows), ++deferrals);
+    defer(std::move(result.deferred_rows), deferrals);
     return false;
   }
-  if (!keeps_pages_) release();
   findings_ = std::move(result.findings);
   sweeper_.emplace(std::move(*result.factor));
-  if (settings_.singular || !looks_singular()) return true;
-  trace_.note("starts again: the matrix is singular to working precision");
-  is_singular_ = true;
-  return false;
+  return true;
 }
 
 /// Deferring a row changes the order of its patch, which may then have other bad pivots. In the end whole leaves go.
-void Inverse::defer(List<Index> rows, int round) {
-  constexpr int kRounds = 3;
+void Inverse::defer(List<Index> rows, int deferrals) {
+  constexpr int kRounds = 2;
   const Separators &separators = plan_->separators;
-  if (round >= kRounds) {
+  if (deferrals >= kRounds) {
     std::set<Code> leaves;
     for (const Index row : rows) leaves.insert(separators.leaves[row]);
     rows.clear();
@@ -128,7 +100,6 @@ void Inverse::defer(List<Index> rows, int round) {
       if (separators.cut_levels[row] == 0 && leaves.count(separators.leaves[row]) > 0) rows.push_back(row);
     }
   }
-  trace_.note(format("starts again: %.0f rows of the leaves need pivoting", plan_->pattern->comm().sum(count(rows))));
   const Trace::Scope scope(trace_, Phase::plan);
   defer_rows(*plan_, rows);
 }
@@ -142,7 +113,7 @@ bool Inverse::looks_singular() {
   const Array<double> equations = units(Side::lower);
   Array<double> weights = units(Side::upper);
   for (double &weight : weights) weight = 1 / weight;
-  const Gcr measure(plan_->pattern->comm(), weights);
+  const Gcr measure(given(), weights);
   Array<double> x(weights.size());
   for (Index row = 0; row < count(x); ++row) x[row] = random_entry(given().global(row)) * equations[row];
   solve(x, x);

@@ -14,17 +14,18 @@ class Inverse {
  public:
   explicit Inverse(Trace &trace) : trace_(trace) {}
 
-  bool has_plan() const { return plan_.has_value(); }
+  bool has_plan_for(const Pattern &pattern) const { return plan_ && &given() == &pattern; }
   void analyze(std::shared_ptr<const Pattern> pattern, const Geometry &geometry, std::optional<int> leaf_size);
 
-  /// The matrix has the pattern that was analyzed. Starts again where a pivot calls for it: in double, with pivoting,
-  /// or as a singular matrix. Throws Failure if that does not help.
-  void factor(const Matrix &matrix, const Settings &settings, const Settings &if_singular);
+  /// The matrix has the pattern that was analyzed. Returns false if rows of the leaves need pivoting, after taking them
+  /// out of their leaves; that has happened `deferrals` times before. Throws Failure.
+  bool factor(const Matrix &matrix, const Settings &settings, int deferrals);
+  /// Whether the matrix that was just factored is singular to working precision.
+  bool looks_singular();
 
   /// These are not collective. The factor's memory waits for the next one, until release() frees what is unused.
   void drop_factor() { sweeper_.reset(); }
   void release() { pool_.trim(); }
-  void keep_spare_pages(bool keep) { keeps_pages_ = keep; }  // or each factorization ends with release()
   void drop_plan();
 
   /// out = inv(F) in, or inv(F)^T in if the upper side goes first. A single column allocates nothing.
@@ -45,21 +46,16 @@ class Inverse {
 
  private:
   const Pattern &given() const { return moves_ ? moves_->given() : *plan_->pattern; }
-  void factor_in_place(const Matrix &matrix, const Settings &settings, const Settings &if_singular);
-  bool attempt(const Matrix &matrix, int &deferrals);
-  void defer(List<Index> rows, int round);
-  bool looks_singular();
+  bool factor_in_place(const Matrix &matrix, int deferrals);
+  void defer(List<Index> rows, int deferrals);
 
   Trace &trace_;
   std::optional<Redistribution> moves_;
   std::optional<Plan> plan_;
-  bool needs_double_ = false;  // remembered while the plan lasts
-  bool is_singular_ = false;
   std::optional<bool> seen_singular_;  // by any inverse iteration on this plan
   Scales scales_;
   Settings settings_;
   Findings findings_;
-  bool keeps_pages_ = false;
   Pool pool_;
   std::optional<Sweeper> sweeper_;
 };

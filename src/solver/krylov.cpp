@@ -9,24 +9,29 @@ void add_multiple(double factor, const Array<double> &x, double *y, Index n) {
   for (Index i = 0; i < n; ++i) y[i] += factor * x[i];
 }
 
-}  // namespace
-
-double Gcr::dot(const Vector &x, const Vector &y) const {
+template <class Term>
+double sum_of(Index n, Term term) {
   constexpr Index kSums = 4;  // so that the additions need not wait for each other
   std::array<double, kSums> sums{};
-  const Index n = count(weights_);
-  const auto term = [&](Index i) { return (weights_[i] * x[i]) * (weights_[i] * y[i]); };
   for (Index i = 0; i + kSums <= n; i += kSums) {
     for (Index k = 0; k < kSums; ++k) sums[k] += term(i + k);
   }
   for (Index i = n - n % kSums; i < n; ++i) sums[0] += term(i);
-  return comm_.sum(sums[0] + sums[1] + sums[2] + sums[3]);
+  return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
+}  // namespace
+
+double Gcr::dot(const Vector &x, const Vector &y) const {
+  const auto plain = [&](Index i) { return x[i] * y[i]; };
+  const auto weighted = [&](Index i) { return (weights_[i] * x[i]) * (weights_[i] * y[i]); };
+  return pattern_.comm().sum(weights_.empty() ? sum_of(pattern_.rows(), plain) : sum_of(pattern_.rows(), weighted));
 }
 
 double Gcr::norm(const Vector &residual) const { return std::sqrt(dot(residual, residual)); }
 
 bool Gcr::step(Vector direction, Vector image, Vector &residual, double *solution) {
-  const Index n = count(weights_);
+  const Index n = pattern_.rows();
   for (Index k = 0; k < count(images_); ++k) {
     const double overlap = dot(images_[k], image) / squares_[k];
     add_multiple(-overlap, images_[k], image.data(), n);

@@ -1,18 +1,20 @@
 // The one Krylov method of the core, for trials and for refinement.
 #pragma once
 
-#include "base/array.hpp"
-#include "comm/communicator.hpp"
+#include <cmath>
+
+#include "sparse/matrix.hpp"
 
 namespace phif {
 
 /// Generalized conjugate residuals: each step minimizes the weighted 2-norm of the residual over all directions so far.
-/// Every operation is collective. Vectors may be longer than the weights, to have room for ghosts.
+/// Every operation is collective. Vectors are by local row, and may have room for ghosts.
 class Gcr {
  public:
   using Vector = Array<double>;
 
-  Gcr(const Communicator &comm, Vector weights) : comm_(comm), weights_(std::move(weights)) {}
+  /// Borrows the weights. If there are none, they are ones.
+  Gcr(const Pattern &pattern, const Vector &weights) : pattern_(pattern), weights_(weights) {}
 
   double norm(const Vector &residual) const;
 
@@ -20,11 +22,14 @@ class Gcr {
   /// which case the direction may be empty. Returns false if the direction adds nothing.
   bool step(Vector direction, Vector image, Vector &residual, double *solution);
 
+  /// The norm of the last image over that of its direction, both as orthogonalization left them.
+  double last_stretch() const { return std::sqrt(squares_.back()) / norm(directions_.back()); }
+
  private:
   double dot(const Vector &x, const Vector &y) const;
 
-  const Communicator &comm_;
-  Vector weights_;
+  const Pattern &pattern_;
+  const Vector &weights_;
   std::vector<Vector> directions_;
   std::vector<Vector> images_;   // orthogonal
   std::vector<double> squares_;  // of their norms

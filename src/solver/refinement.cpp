@@ -10,105 +10,150 @@ namespace {
 
 constexpr int kRestart = 12;
 constexpr int kMostCycles = 12;
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
+/// Each equation is judged by its own terms, |A| |x| + |b| (Oettli and Prager). A compressed factor spreads a share of
+/// any correction over all unknowns, so the round-off of the large equations would drown the small ones. Each cycle
+/// therefore corrects only the equations that do not hold yet.
 class Refinement {
  public:
-  Refinement(const System &system, Side side, const double *b, double *x)
+  Refinement(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned)
       : system_(system),
-        comm_(system.pattern().comm()),
+        pattern_(system.pattern()),
+        factor_(factor),
         side_(side),
-        n_(system.pattern().rows()),
+        is_pinned_(is_pinned),
+        n_(pattern_.rows()),
         b_(b),
         x_(x),
-        work_(vector()),
-        residual_(vector()),
-        weights_(vector()) {}
+        last_(pattern_.vertices()),
+        residual_(pattern_.vertices()),
+        slack_(pattern_.vertices()) {}
 
-  Errors run(const Preconditioner &precondition, const Array<double> &units) {
-    if (!weigh(units)) return {HUGE_VAL, HUGE_VAL};
-    double error = true_error();
-    for (int cycle = 0; cycle < kMostCycles && error > tuning::kRefinedError; ++cycle) {
-      const Array<double> start(x_, x_ + n_);
-      iterate(precondition);
-      const double before = std::exchange(error, true_error());
+  bool run() {
+    find_residual();
+    if (!pattern_.comm().any(!holds(1))) return true;
+    if (!weigh()) return false;
+    double error = keep_open_equations();
+    for (int cycle = 0; cycle < kMostCycles && error > 0; ++cycle) {
+      const Array<double> start = last_;
+      iterate();
+      find_residual();
+      const double before = std::exchange(error, keep_open_equations());
+      if (error < before / 4) continue;
       // On a singular matrix the residual may be round-off that no x can reach, and a step against it goes astray.
-      if (!(error < before)) {
-        std::copy(start.begin(), start.end(), x_);
-        error = true_error();
-      }
-      if (!(error < before / 4)) break;
+      if (!(error < before)) std::copy_n(start.begin(), n_, x_);
+      return std::min(before, error) <= tuning::kAcceptableError;
     }
-    std::array<double, 2> squares{std::inner_product(residual_.begin(), residual_.begin() + n_, residual_.begin(), 0.0),
-                                  std::inner_product(b_, b_ + n_, b_, 0.0)};
-    comm_.sum(squares.data(), count(squares));
-    return {error, std::sqrt(squares[0] / squares[1])};
+    return error <= tuning::kAcceptableError;
   }
 
  private:
-  Array<double> vector() const { return Array<double>(system_.pattern().vertices()); }
+  void iterate() {
+    Gcr gcr(pattern_, weights_);
+    const double goal = kEpsilon * gcr.norm(residual_);
+    for (int k = 0; k < kRestart; ++k) {
+      Array<double> direction(pattern_.vertices());
+      Array<double> image(pattern_.vertices());
+      pattern_.comm().check();
+      factor_.solve(residual_.data(), direction.data(), side_);
+      system_.multiply(side_, direction, image);
+      if (is_pinned_) factor_.add_springs(direction, image);
+      if (!gcr.step(std::move(direction), std::move(image), residual_, x_)) return;
+      if (!pattern_.comm().any(!holds(0.25)) || gcr.norm(residual_) <= goal) return;
+    }
+  }
 
-  /// A row's residual is measured against |A| u + |b|, where u is as large as x is anywhere, in the given units or in
+  /// Also the slack: how large round-off may make each residual.
+  void find_residual() {
+    std::copy_n(x_, n_, last_.begin());
+    system_.multiply(side_, last_, residual_, slack_);
+    if (is_pinned_) factor_.add_springs(last_, residual_);
+    for (Index i = 0; i < n_; ++i) {
+      residual_[i] = b_[i] - residual_[i];
+      slack_[i] = kEpsilon * (4 + std::sqrt(pattern_.degree(i))) * (slack_[i] + std::abs(b_[i]));
+    }
+  }
+
+  bool holds_in(Index i, double share) const {
+    const double excess = std::abs(residual_[i]) - share * slack_[i];
+    return excess <= 0 || (!weights_.empty() && excess * weights_[i] <= kEpsilon * tuning::kLeastResolved);
+  }
+
+  bool holds(double share) const {
+    Index i = 0;
+    while (i < n_ && holds_in(i, share)) ++i;
+    return i == n_;
+  }
+
+  /// Clears the residual of the others. Returns the largest that remains, with its weight.
+  double keep_open_equations() {
+    double error = 0;
+    for (Index i = 0; i < n_; ++i) {
+      if (holds_in(i, 1)) residual_[i] = 0;
+      const double size = std::abs(residual_[i]) * weights_[i];
+      if (!(size <= error)) error = std::isnan(size) ? HUGE_VAL : size;
+    }
+    return pattern_.comm().max(error);
+  }
+
+  /// The weight of an equation is one over |A| u + |b|, where u is as large as x is anywhere, in the given units or in
   /// the scaled ones, whichever is less. The weights are fixed here, so that an x that blows up cannot excuse itself.
-  bool weigh(const Array<double> &units) {
+  bool weigh() {
+    Array<double> sizes = factor_.inverse().units(other(side_));
     std::array<double, 2> largest{};
     for (Index i = 0; i < n_; ++i) {
+      if (side_ == Side::upper) sizes[i] = 1 / sizes[i];
       const double size = std::isfinite(x_[i]) ? std::abs(x_[i]) : HUGE_VAL;
-      largest = {std::max(largest[0], size), std::max(largest[1], size / units[i])};
+      largest = {std::max(largest[0], size), std::max(largest[1], size / sizes[i])};
     }
-    comm_.max(largest.data(), count(largest));
-    for (Index i = 0; i < n_; ++i) work_[i] = std::min(largest[0], largest[1] * units[i]);
-    system_.multiply_sizes(side_, work_, weights_);
-    weights_.resize(n_);
+    pattern_.comm().max(largest.data(), count(largest));
+    for (double &size : sizes) size = std::min(largest[0], largest[1] * size);
+    sizes.resize(pattern_.vertices());
+    weights_.resize(pattern_.vertices());
+    Array<double> product(pattern_.vertices());
+    pattern_.comm().check();
+    system_.multiply(side_, sizes, product, weights_);
     for (Index i = 0; i < n_; ++i)
       weights_[i] = 1 / std::max(weights_[i] + std::abs(b_[i]), std::numeric_limits<double>::min());
     return std::isfinite(largest[0]);
   }
 
-  double error_of_residual() const {
-    double error = 0;
-    for (Index i = 0; i < n_; ++i) {
-      const double size = std::abs(residual_[i]) * weights_[i];
-      if (!(size <= error)) error = std::isnan(size) ? HUGE_VAL : size;
-    }
-    return comm_.max(error);
-  }
-
-  double true_error() {
-    std::copy_n(x_, n_, work_.begin());
-    system_.multiply(side_, work_, residual_);
-    for (Index i = 0; i < n_; ++i) residual_[i] = b_[i] - residual_[i];
-    return error_of_residual();
-  }
-
-  void iterate(const Preconditioner &precondition) {
-    Gcr gcr(comm_, weights_);
-    for (int k = 0; k < kRestart; ++k) {
-      Array<double> direction = vector();
-      Array<double> image = vector();
-      comm_.check();
-      precondition(residual_.data(), direction.data());
-      system_.multiply(side_, direction, image);
-      if (!gcr.step(std::move(direction), std::move(image), residual_, x_)) return;
-      if (error_of_residual() <= tuning::kRefinedError / 10) return;  // the units are a guess, so leave a digit spare
-    }
-  }
-
   const System &system_;
-  const Communicator &comm_;
+  const Pattern &pattern_;
+  Approximation &factor_;
   const Side side_;
+  const bool is_pinned_;
   const Index n_;
   const double *b_;
   double *x_;
-  Array<double> work_;
+  Array<double> last_;  // the x of the residual
   Array<double> residual_;
+  Array<double> slack_;
   Array<double> weights_;
 };
 
 }  // namespace
 
-Errors refine(const System &system, Side side, const Preconditioner &precondition, const Array<double> &units,
-              const double *b, double *x) {
-  return Refinement(system, side, b, x).run(precondition, units);
+bool refine(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned) {
+  return Refinement(system, factor, side, b, x, is_pinned).run();
+}
+
+// The steps converge to the forces on the pins. A Krylov method would go on, and take its own round-off for progress.
+bool is_reachable(const System &system, Approximation &factor, Side side, const double *b, double goal) {
+  const Pattern &pattern = system.pattern();
+  const Array<double> ones;
+  const Gcr measure(pattern, ones);
+  Array<double> residual(b, b + pattern.rows());
+  Array<double> step(pattern.vertices());
+  Array<double> image(pattern.vertices());
+  for (int k = 0; measure.norm(residual) > goal; ++k) {
+    if (k == kRestart * kMostCycles || (k > 0 && !(measure.norm(image) > measure.norm(residual) / 100))) return false;
+    factor.solve(residual.data(), step.data(), side);
+    system.multiply(side, step, image);
+    for (Index i = 0; i < pattern.rows(); ++i) residual[i] -= image[i];
+  }
+  return true;
 }
 
 }  // namespace phif

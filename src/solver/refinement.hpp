@@ -1,23 +1,16 @@
 // Turns an approximate factor into a direct solver.
 #pragma once
 
-#include <functional>
-
-#include "sparse/system.hpp"
+#include "solver/approximation.hpp"
 
 namespace phif {
 
-/// out = inv(F) in, or its transpose, by local row.
-using Preconditioner = std::function<void(const double *in, double *out)>;
+/// Collective. Improves x, which is inv(F) b, until each equation of A x = b holds to the round-off in its own terms,
+/// or the residual stops falling. On the upper side it is A^T x = b. With `is_pinned`, a singular A has the pins of the
+/// factor. Returns whether x is a solution.
+bool refine(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned = true);
 
-struct Errors {
-  double backward;  // of the worst row
-  double residual;  // over the right-hand side, in the 2-norm
-};
-
-/// Collective. Improves x, which is inv(F) b, until the backward error of A x = b is round-off or stops falling.
-/// On the upper side it is A^T x = b. `units` are the sizes that the unknowns have in the scaled matrix.
-Errors refine(const System &system, Side side, const Preconditioner &precondition, const Array<double> &units,
-              const double *b, double *x);
+/// Collective. Whether some x brings the 2-norm of b - A x down to `goal`.
+bool is_reachable(const System &system, Approximation &factor, Side side, const double *b, double goal);
 
 }  // namespace phif

@@ -1,165 +1,283 @@
+// How the solver takes matrices in, and comes by a factor. solver/solves.cpp has what it does with one.
 #include "solver/solver.hpp"
 
 #include "base/assert.hpp"
+#include "comm/cores.hpp"
+#include "solver/costs.hpp"
+#include "solver/guard.hpp"
 #include "solver/matching.hpp"
+#include "solver/tuning.hpp"
 
 namespace phif {
+namespace {
 
-Spread spread(const Communicator &comm, Offset mine) {
+OverRanks over_ranks(const Communicator &comm, Offset mine) {
   const auto value = static_cast<double>(mine);
   std::array<double, 2> extremes{-value, value};
   comm.max(extremes.data(), count(extremes));
   return {-extremes[0], extremes[1], comm.sum(value), value};
 }
 
-void Solver::describe(Geometry geometry, const Options &options) {
-  has_factor_ = false;
-  inverse_.drop_factor();
-  if (!(options == options_)) seen_ = {};
-  if (comm_.any(!geometry.same_grid(geometry_) || options.leaf_size != options_.leaf_size)) {
-    inverse_.drop_plan();
-    seen_ = {};
-  }
-  geometry_ = std::move(geometry);
-  options_ = options;
+/// For a matrix that is at most this condition number away from the one that had this quality.
+Quality degraded(const Quality &quality, double condition) {
+  const double root = (1 + quality.rate) / (1 - quality.rate);
+  return {rate_for(root * root * condition), quality.condition * condition, true};
 }
 
-void Solver::load(const StoredRows &stored, Index block_size, const NullSpace &null_space) {
+}  // namespace
+
+Solver::Solver(const Communicator &comm, Trace &trace, Counts &counts)
+    : comm_(comm), trace_(trace), counts_(counts), default_threads_(default_threads(comm)), factor_(trace) {}
+
+std::string Solver::place_of(Global row) const {
+  return " at " +
+         (has_matrix() ? pattern_.geometry.describe(system().pattern().layout, row) : "row " + std::to_string(row));
+}
+
+void Solver::forget() {
+  const Account::Open open(account_);
+  made_ = {};
+  factor_.drop_plan();
+  matrix_ = {};
+  pattern_ = {};
+  history_ = {};
+}
+
+void Solver::set_up(const Input &input, const Options &options) {
+  const Options before = std::exchange(options_, options);
+  account_.set_limit(options.max_megabytes.value_or(HUGE_VAL) * kMegabyte);
+  if (!(options == before)) forget();
+  guarded([&] {
+    bool is_same = false;
+    if (options.refactor_tolerance == before.refactor_tolerance) {
+      const Trace::Scope scope(trace_, Phase::compare);
+      is_same = system().holds(input.rows);
+    }
+    matrix_.is_counted = is_same && matrix_.is_counted;
+    counts_.reuses += matrix_.is_counted ? 1 : 0;
+    if (is_same) return;
+    load(input);
+    compare_with_factored();
+  });
+}
+
+void Solver::load(const Input &input) {
   const Trace::Scope scope(trace_, Phase::import);
-  has_factor_ = false;
-  inverse_.drop_factor();
-  form_ = {};
-  if (!system_.reload(stored)) load_anew(stored, block_size);
-  const bool is_regular = system_.survey().radius < 1 - tuning::kDeclaredNull * 4;
-  pins_ = is_regular ? Pins() : choose_pins(*system_.matrix(), null_space);
-}
-
-void Solver::load_anew(const StoredRows &stored, Index block_size) {
-  // A reordered system is always found anew, and often as it was.
-  const std::shared_ptr<const Pattern> before = system_.is_reordered() ? system_.matrix()->pattern : nullptr;
-  if (!before) inverse_.drop_plan();
-  if (system_.is_loaded()) trace_.note("finds the structure again: the matrix may have nonzeros in new places");
-  incomplete_.reset();
-  system_.load(comm_, stored, block_size);
-  if (auto order = options_.factorization != Factoring::cholesky ? match_equations(system_) : std::nullopt) {
-    trace_.note("reorders the equations: too many have no pivot on the diagonal");
-    system_.reorder(std::move(*order), stored, block_size);
+  System &system = pattern_.system;
+  Geometry geometry = input.geometry();
+  const bool is_same_grid = !comm_.any(!geometry.same_grid(pattern_.geometry));
+  pattern_.geometry = std::move(geometry);
+  matrix_ = {};
+  const std::shared_ptr<const Pattern> before = system.is_loaded() ? system.matrix()->pattern : nullptr;
+  if (!system.reload(input.rows)) {
+    if (before) trace_.note("finds the structure again: the matrix may have nonzeros in new places");
+    system.load(comm_, input.rows, input.block_size);
+    if (auto order = options_.factorization != Factoring::cholesky ? match_equations(system) : std::nullopt) {
+      trace_.note("reorders the equations: too many have no pivot on the diagonal");
+      system.reorder(std::move(*order), input.rows, input.block_size);
+    }
+    pattern_.reordered.resize(system.is_reordered() ? input.rows.rows : 0);
+    if (before && !system.adopt(before)) history_.pattern = {};
   }
-  reordered_.resize(system_.is_reordered() ? stored.rows : 0);
-  if (before && !comm_.any(!(*before == system_.pattern()))) return;
-  inverse_.drop_plan();
-  seen_ = {};
-}
-
-void Solver::clear() {
-  has_factor_ = false;
-  inverse_.drop_plan();
-  incomplete_.reset();
-  form_ = {};
-  pins_ = {};
-  reordered_ = Array<double>();
-  system_ = {};
-  seen_ = {};
-}
-
-void Solver::analyze() {
-  if (!inverse_.has_plan()) inverse_.analyze(system_.matrix()->pattern, geometry_, options_.leaf_size);
-}
-
-void Solver::factor_incompletely() {
-  const Trace::Scope scope(trace_, Phase::incomplete);
-  has_factor_ = false;
-  inverse_.drop_factor();
-  inverse_.release();
-  form_ = plain_form(system_);
-  if (!incomplete_) incomplete_.emplace(system_.pattern());
-  incomplete_->factor(*form_.matrix);
-  trace_.count_flops(2.0 * static_cast<double>(incomplete_->entries()));
-  report_ = {};
-  finish_report();
-}
-
-void Solver::finish_report() {
-  form_.matrix.reset();
-  report_.factor_entries = spread(comm_, entries());
-  report_.factor_bytes = spread(comm_, is_incomplete() ? incomplete_->bytes() : inverse_.sweeper().factor().bytes);
-  if (!is_incomplete()) {
-    const Sweeper &sweeper = inverse_.sweeper();
-    report_.messages = spread(comm_, sweeper.messages());
-    report_.message_bytes = spread(comm_, sweeper.message_bytes());
-    report_.log_determinant =
-        comm_.sum(sweeper.factor().log_determinant - (form_.row_map ? form_.row_map->log_determinant() : 0));
-    ++seen_.factorizations;
+  if (!is_same_grid || (before && comm_.any(!(before->layout == system.pattern().layout)))) {
+    made_ = {};
+    factor_.drop_plan();
+    history_ = {};
   }
-  has_factor_ = true;
+  const bool is_regular = system.survey().radius < 1 - tuning::kDeclaredNull * 4;
+  if (!is_regular) matrix_.pins = choose_pins(*system.matrix(), input.null_space);
+  const NullSpace &declared = input.null_space;
+  if (declared.has_constant || !declared.vectors.empty())
+    pattern_.largest_rhs = std::max(pattern_.largest_rhs, tuning::kLeastRhs * system.survey().size);
 }
 
-Offset Solver::entries() const {
-  return is_incomplete() ? incomplete_->entries() : inverse_.sweeper().factor().entries;
+/// Where the entries prove that the factor is still safe, no trial is needed.
+void Solver::compare_with_factored() {
+  const Trace::Scope scope(trace_, Phase::compare);
+  Change &change = matrix_.change;
+  if (has_factor())
+    change = compare(factor_.factored(), system(), options_.refactor_tolerance.value_or(kRoundOffChange));
+  if (!has_factor() || !change.is_near) history_.matrix = {};
+  for (const Side side : Sides(true)) {
+    const std::optional<Quality> &fresh = made_.quality[side];
+    if (change.is_near) {
+      matrix_.quality[side] = fresh;
+    } else if (factor_.has_pinned_pivots() || made_.pins != matrix_.pins.total ||
+               !factor_.factored().survey().is_of_kind(system().survey())) {
+      matrix_.quality[side] = {1, HUGE_VAL};
+    } else if (fresh && degraded(*fresh, change.condition_bound).is_safe()) {
+      matrix_.quality[side] = degraded(*fresh, change.condition_bound);
+    }
+  }
 }
 
-bool Solver::is_singular() const {
-  return pins_.total > 0 || (!is_incomplete() && inverse_.findings().pinned_pivots > 0);
+Facts Solver::facts() const {
+  Facts facts;
+  facts.demand = demand_;
+  facts.options = options_;
+  if (has_factor()) {
+    facts.held = {made_.report.recipe,     factor_.is_lu(),      factor_.asymmetry(),
+                  !matrix_.change.is_near, matrix_.change.ratio, matrix_.quality[demand_.side]};
+  }
+  add_prices(facts, system(), factor_.inverse(), made_.costs);
+  return facts;
 }
 
-/// Calls act(in, out) with the equations in the order of the system. They index the input, or for A^T the output.
-template <class Act>
-void Solver::in_order(const double *in, double *out, Side first, Act act) {
-  if (!system_.is_reordered()) return act(in, out);
-  for (Index row = 0; row < count(reordered_); ++row)
-    reordered_[row] = (first == Side::lower ? in : out)[system_.stored_row(row)];
-  if (first == Side::lower) return act(reordered_.data(), out);
-  act(in, reordered_.data());
-  for (Index row = 0; row < count(reordered_); ++row) out[system_.stored_row(row)] = reordered_[row];
+void Solver::serve(const Demand &demand) {
+  PHIF_ASSERT(has_matrix());
+  demand_ = demand;
+  guarded([&] { meet_demand(); });
 }
 
-void Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
-  if (!system_.is_reordered()) return solve_in_order(in, out, first);
-  for (Index v = 0; v < in.cols; ++v) {
-    in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first, [&](const double *from, double *to) {
-      solve_in_order({from, in.rows, 1, in.rows}, {to, in.rows, 1, in.rows}, first);
+void Solver::meet_demand() {
+  for (bool is_new = false;;) {
+    const Facts known = facts();
+    const Decision decision = decide(known, history_);
+    if (decision.action == Decision::plan) {
+      factor_.analyze(system(), pattern_.geometry, options_);
+    } else if (decision.action == Decision::measure) {
+      measure();
+    } else if (decision.action == Decision::make) {
+      trace_.note(
+          format("makes a factor with the %s preset: %s", row_of(decision.recipe.preset).name, decision.reason));
+      make(known, decision.recipe);
+      is_new = true;
+    } else if (is_new) {
+      matrix_.is_counted = true;
+      ++counts_.factorizations;
+      counts_.incomplete += factor_.is_incomplete() ? 1 : 0;
+      return;
+    } else {
+      if (std::exchange(matrix_.is_counted, true)) return;
+      trace_.note(format("keeps the factor: %s", decision.reason));
+      ++counts_.reuses;
+      counts_.stale += known.held->is_stale ? 1 : 0;
+      return;
+    }
+  }
+}
+
+void Solver::measure() {
+  const Trace::Scope scope(trace_, Phase::trial);
+  const Side side = demand_.side;
+  const double goal = matrix_.change.is_near && !factor_.is_incomplete()
+                          ? tuning::kTrialOfNewFactor
+                          : std::clamp(tuning::kQuickTrial * tuning::kLargestCondition / matrix_.change.decay,
+                                       tuning::kDeepestTrial, tuning::kQuickTrial);
+  if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
+  const Quality quality = made_.trials[side]->run(system(), goal);
+  trace_.note(format("tries the factor: an iteration leaves %.2g of the error, and the condition estimate is %.3g",
+                     quality.rate, quality.condition));
+  matrix_.quality[side] = quality;
+  if (!matrix_.change.is_near) return;
+  made_.report.trial = made_.quality[side] = quality;
+  made_.costs = costs_of(factor_, quality.rate);
+}
+
+void Solver::make(const Facts &facts, const Recipe &asked) {
+  std::optional<Trace::Scope> scope;
+  if (asked.preset != Preset::incomplete) scope.emplace(trace_, Phase::factor);
+  account_.restart_peak();
+  Recipe recipe = asked;
+  int tightenings = 0;
+  for (;;) {
+    std::optional<Failure> failure;
+    const Outcome outcome = attempt(recipe, failure);
+    const Step step = next(recipe, outcome);
+    if (step.verdict == Step::accept) break;
+    if (step.verdict == Step::fail) {
+      const bool is_memory = outcome.result == Result::out_of_memory || recipe.highest < Preset::exact;
+      const Cause cause = outcome.is_lu ? Cause::singular : Cause::not_definite;
+      Failure last = failure.value_or(Failure(cause, step.reason));
+      last.cause = is_memory ? Cause::out_of_memory : cause;
+      last.shared = true;
+      throw last;
+    }
+    trace_.note(format("starts again with the %s preset: %s", row_of(step.recipe.preset).name, step.reason));
+    tightenings += step.recipe.preset > recipe.preset ? 1 : 0;
+    recipe = step.recipe;
+  }
+  history_ = after_factor(history_, facts, asked, recipe);
+  history_.pattern.learned.singular = factor_.has_pinned_pivots();
+
+  Report &report = made_.report;
+  report.recipe = recipe;
+  report.tightenings = tightenings;
+  report.entries = over_ranks(comm_, factor_.entries());
+  report.bytes = over_ranks(comm_, factor_.bytes());
+  report.peak_bytes = over_ranks(comm_, account_.peak());
+  if (factor_.is_incomplete()) return;
+  ++pattern_.factorizations;
+  report.messages = over_ranks(comm_, factor_.inverse().sweeper().messages());
+  report.message_bytes = over_ranks(comm_, factor_.inverse().sweeper().message_bytes());
+  report.log_determinant = comm_.sum(factor_.log_determinant());
+}
+
+Outcome Solver::attempt(const Recipe &recipe, std::optional<Failure> &failure) {
+  Outcome outcome;
+  made_ = {};
+  made_.pins = matrix_.pins.total;
+  matrix_.change = {};
+  matrix_.quality = {};
+  try {
+    comm_.together([&] {
+      outcome.result = factor_.factor(system(), matrix_.pins, recipe, options_);
+      if (pattern_.factorizations == 0) factor_.release();  // a matrix that has changed will change again
+      if (outcome.result == Result::good) outcome.result = judge(recipe);
     });
+  } catch (const Failure &caught) {
+    if (caught.cause == Cause::other) throw;
+    failure = caught;
+    outcome.result = caught.cause == Cause::out_of_memory ? Result::out_of_memory
+                     : caught.cause == Cause::small_pivot ? Result::small_pivot
+                                                          : Result::not_definite;
   }
+  outcome.is_lu = factor_.is_lu();
+  if (outcome.result == Result::out_of_memory) {
+    made_ = {};
+    factor_.drop_factor();
+    factor_.release();
+  }
+  if (recipe.preset == Preset::incomplete) return outcome;
+  const Inverse &inverse = factor_.inverse();
+  outcome.in_float = inverse.settings().single_work;
+  if (!has_factor()) return outcome;
+  if (factor_.form().asymmetry.size > 0) outcome.skew = factor_.asymmetry() > 1e-3 ? Skew::large : Skew::small;
+  // In 2D it always is, but the half preset costs a quarter of it in each iteration.
+  outcome.exact_is_near =
+      (recipe.preset > Preset::rough || is_3d_like(inverse.plan(), options_)) &&
+      inverse.plan().exact_flops * factor_.form().sides.count() < tuning::kExactIsNear * inverse.findings().flops;
+  return outcome;
 }
 
-void Solver::solve_in_order(MatrixView<const double> in, MatrixView<double> out, Side first) {
-  PHIF_ASSERT(has_factor_ && in.rows == system_.pattern().rows() && in.cols == out.cols);
-  if (form_.row_map && first == Side::lower) {
-    for (Index v = 0; v < in.cols; ++v) form_.row_map->apply(in.col_range(v, 1).data, out.col_range(v, 1).data);
-    in = {out.data, out.rows, out.cols, out.stride};
+/// A new factor has its trial, unless it is right by construction or the user has chosen its accuracy.
+Result Solver::judge(const Recipe &recipe) {
+  const bool is_last = recipe.preset == Preset::exact || recipe.singular;
+  const bool is_exact = is_last && !factor_.is_lu() && factor_.form().asymmetry.size == 0;
+  std::optional<Quality> known;
+  if (factor_.is_incomplete()) {
+    if (system().survey().radius <= tuning::kProvenRadius) known = incomplete_quality(system().survey().radius);
+  } else if (options_.fixes_accuracy() || is_exact) {
+    const Settings &settings = factor_.inverse().settings();
+    known = {std::clamp(4 * settings.accuracy(), row_of(Preset::exact).rate, tuning::kSlowRate), 1};
+  } else if (factor_.has_pinned_pivots()) {
+    known = {row_of(Preset::exact).rate, 1};
   }
-  if (is_incomplete()) {
-    for (Index v = 0; v < in.cols; ++v) incomplete_->solve(in.col_range(v, 1).data, out.col_range(v, 1).data, first);
-  } else {
-    inverse_.solve(in, out, first);
-  }
-  for (Index v = 0; form_.row_map && first == Side::upper && v < in.cols; ++v)
-    form_.row_map->apply_transposed(out.col_range(v, 1).data);
-  const double passes = is_incomplete() || sides_.are_two() ? 1 : 2;
-  trace_.count_flops(2 * passes * static_cast<double>(entries()) * in.cols);
+  made_.quality = matrix_.quality = {known, known};
+  made_.costs = costs_of(factor_, known ? known->rate : tuning::kSlowestRate);
+  if (known || factor_.is_incomplete()) return Result::good;
+
+  measure();
+  const Quality &quality = *matrix_.quality[demand_.side];
+  if (quality.is_safe()) return quality.rate <= tuning::kSlowRate ? Result::good : Result::slow;
+  const bool is_stable = !is_last || !factor_.is_lu() ||
+                         Trial(factor_, demand_.side, true).run(system(), tuning::kTrialOfNewFactor).is_safe();
+  return is_stable ? Result::unsafe : Result::unstable;
 }
 
-Errors Solver::refine(const double *in, double *out, Side first) {
-  const Index rows = system_.pattern().rows();
-  Array<double> units = inverse_.units(other(first));
-  for (double &unit : units) unit = first == Side::lower ? unit : 1 / unit;
-  const auto precondition = [&](const double *from, double *to) {
-    solve_in_order({from, rows, 1, rows}, {to, rows, 1, rows}, first);
-  };
-  Errors errors{};
-  in_order(in, out, first,
-           [&](const double *b, double *x) { errors = phif::refine(system_, first, precondition, units, b, x); });
-  return errors;
-}
-
-void Solver::apply_half(Direction direction, const double *in, double *out) {
-  PHIF_ASSERT(has_factor_ && !is_incomplete() && !sides_.are_two());
-  if (direction == Direction::forward && form_.row_map) {
-    form_.row_map->apply(in, out);
-    in = out;
-  }
-  inverse_.apply_half(direction, in, out);
-  trace_.count_flops(2 * static_cast<double>(entries()));
+void Solver::record_solve(int iterations, bool converged) {
+  if (has_factor() && demand_.use == Use::iteration)
+    guarded([&] { history_ = after_solve(history_, facts(), iterations, converged); });
 }
 
 }  // namespace phif

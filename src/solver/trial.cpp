@@ -2,7 +2,6 @@
 
 #include "solver/krylov.hpp"
 #include "solver/tuning.hpp"
-#include "sparse/system.hpp"
 
 namespace phif {
 namespace {
@@ -12,78 +11,71 @@ Array<double> inverses(Array<double> values) {
   return values;
 }
 
-/// Sets x = inv(F) A inv(F) r for a random r. That is the preconditioned residual of a consistent system even if A is
-/// singular, and it is rich in the smooth modes that loose factors miss. Returns false if the factor has blown up,
-/// which its own residuals would never show.
-bool start(const Matrix &matrix, Inverse &inverse, Array<double> &x) {
-  constexpr double kLargestGrowth = 1e5;
-  const Pattern &pattern = *matrix.pattern;
-  Array<double> b = inverse.units(Side::lower);
-  const Gcr measure(pattern.comm(), inverses(b));
-  for (Index row = 0; row < pattern.rows(); ++row) b[row] *= random_entry(pattern.global(row));
-  const double before = measure.norm(b);
-  inverse.solve(b, x);
-  multiply(matrix, x, b);
-  inverse.solve(b, x);
-  return measure.norm(b) <= kLargestGrowth * before;
-}
-
 }  // namespace
 
-int trial_iterations(const Matrix &matrix, Inverse &inverse, double reduction, int limit) {
-  const Pattern &pattern = *matrix.pattern;
-  Array<double> residual(pattern.vertices());
-  if (!start(matrix, inverse, residual)) return limit + 1;
-  Gcr gcr(pattern.comm(), inverses(inverse.units(Side::upper)));
-  const double goal = reduction * gcr.norm(residual);
-  for (int iteration = 1; iteration <= limit; ++iteration) {
+// The solution is a random vector in [0, 1], which has a large share in every local mode and in the constant on every
+// part, plus the smooth vector inv(F) |A| r, which has one in the modes that a loose factor gets wrong first.
+Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor), side_(side) {
+  const System &system = factor.factored();
+  const Pattern &pattern = system.pattern();
+  if (is_scaled) weights_ = factor.inverse().units(other(side));
+  if (side == Side::lower) weights_ = inverses(std::move(weights_));
+  solution_.resize(pattern.vertices());
+  for (Index row = 0; row < pattern.rows(); ++row)
+    solution_[row] = (1 + random_entry(pattern.global(row))) / (2 * (is_scaled ? weights_[row] : 1));
+  Array<double> smooth(pattern.vertices());
+  Array<double> load(pattern.vertices());
+  pattern.comm().check();
+  system.multiply(side, solution_, smooth, load);
+  factor.solve(load.data(), smooth.data(), side);
+  const double scale = 1 / std::max(largest(smooth), std::numeric_limits<double>::min());
+  for (Index row = 0; row < pattern.rows(); ++row) solution_[row] += scale * smooth[row];
+}
+
+double Trial::largest(const Array<double> &x) const {
+  const Pattern &pattern = factor_->factored().pattern();
+  double most = 0;
+  for (Index row = 0; row < pattern.rows(); ++row) {
+    const double size = std::abs(weights_.empty() ? x[row] : x[row] * weights_[row]);
+    if (!(size <= most)) most = std::isnan(size) ? HUGE_VAL : size;
+  }
+  return pattern.comm().max(most);
+}
+
+/// y = T x, where a singular matrix is pinned as the factor is.
+void Trial::apply(const System &system, Array<double> &x, Array<double> &work, Array<double> &y) {
+  system.pattern().comm().check();
+  system.multiply(side_, x, work);
+  factor_->add_springs(x, work);
+  factor_->solve(work.data(), y.data(), side_);
+}
+
+// Each step takes from the error e the best combination of the images T e so far. What remains is ever richer in the
+// modes where T is far from the identity, and T stretches it accordingly. A mode that T all but annihilates goes
+// only with a combination that is nearly that mode.
+Quality Trial::run(const System &system, double goal) {
+  const Pattern &pattern = system.pattern();
+  Gcr gcr(pattern, weights_);
+  Array<double> error = solution_;
+  error.resize(pattern.vertices());
+  Array<double> work(pattern.vertices());
+  const double start = largest(error);
+  if (start == 0) return {};
+  double least = 1;
+  double most = 1;
+  for (int steps = 1;; ++steps) {
     Array<double> image(pattern.rows());
-    pattern.comm().check();
-    multiply(matrix, residual, image);
-    inverse.solve(image, image);
-    gcr.step({}, std::move(image), residual, nullptr);
-    if (gcr.norm(residual) <= goal) return iteration;
+    apply(system, error, work, image);
+    const double stretch = gcr.norm(image) / gcr.norm(error);
+    if (!std::isfinite(stretch) || !gcr.step(error, std::move(image), error, nullptr)) return {1, HUGE_VAL};
+    least = std::min({least, stretch, steps > 1 ? gcr.last_stretch() : 1});
+    most = std::max(most, stretch);
+    const double left = largest(error) / start;
+    // So few steps see only a part of the range: on an indefinite matrix, 7 of 35.
+    const Quality quality{std::pow(left, 1.0 / steps), std::pow(most / least, 1.5)};
+    // The first step may only move the error about, so it is too early to give up on the rate.
+    if (left <= goal || !Quality{steps > 1 ? quality.rate : 0, quality.condition}.is_safe()) return quality;
   }
-  return limit + 1;
-}
-
-double inflation(const Matrix &matrix, Inverse &inverse) {
-  const Pattern &pattern = *matrix.pattern;
-  Array<double> x = inverse.units(Side::upper);
-  const Gcr measure(pattern.comm(), inverses(x));
-  for (Index row = 0; row < pattern.rows(); ++row) x[row] *= random_entry(pattern.global(row));
-  x.resize(pattern.vertices());
-  const double before = measure.norm(x);
-  Array<double> image(pattern.rows());
-  multiply(matrix, x, image);
-  inverse.solve(image, image);
-  return measure.norm(image) / before;
-}
-
-// One step of inverse iteration on each side, in scaled unknowns.
-std::optional<Global> missing_pin(const Pattern &pattern, Inverse &inverse) {
-  const Communicator &comm = pattern.comm();
-  const Index rows = pattern.rows();
-  const BySide<Array<double>> sizes{inverse.units(Side::lower), inverses(inverse.units(Side::upper))};
-  Array<double> products(rows, 1.0);
-  Array<double> x(rows);
-  double growth = 0;
-  for (const Side side : {Side::lower, Side::upper}) {
-    for (Index row = 0; row < rows; ++row) x[row] = random_entry(pattern.global(row)) * sizes[side][row];
-    comm.check();
-    inverse.solve({x.data(), rows, 1, rows}, {x.data(), rows, 1, rows}, side);
-    for (Index row = 0; row < rows; ++row) {
-      const double size = std::abs(x[row] * sizes[other(side)][row]);
-      growth = std::max(growth, size);
-      products[row] *= size;
-    }
-  }
-  if (comm.max(growth) <= tuning::kFirmlyPinned) return std::nullopt;
-  const auto best = static_cast<Index>(std::max_element(products.begin(), products.end()) - products.begin());
-  const double largest = comm.max(rows > 0 ? products[best] : 0);
-  const double row =
-      comm.min(rows > 0 && products[best] == largest ? static_cast<double>(pattern.global(best)) : HUGE_VAL);
-  return std::isfinite(row) ? std::optional(static_cast<Global>(row)) : std::nullopt;
 }
 
 }  // namespace phif

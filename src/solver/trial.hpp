@@ -1,20 +1,30 @@
-// Measures a factor against the matrix that it approximates.
+// Measures a factor against a matrix, by solving for a vector that is known.
 #pragma once
 
-#include "solver/inverse.hpp"
+#include "solver/approximation.hpp"
+#include "solver/decision.hpp"
 
 namespace phif {
 
-/// Collective. The number of iterations that reduce a random error to this share, or `limit` + 1.
-int trial_iterations(const Matrix &matrix, Inverse &inverse, double reduction, int limit);
+/// A Krylov method stops on inv(F) r, which tells the error only if T = inv(F) A is near the identity in the user's own
+/// units. Where T is large it inflates the norm that the tolerance is relative to, and where it is small it hides
+/// error. A trial belongs to one factor and one side. All operations are collective.
+class Trial {
+ public:
+  /// With `is_scaled`, it measures in the units of the equilibrated matrix, in which any stable factor does well.
+  Trial(Approximation &factor, Side side, bool is_scaled = false);
 
-/// Collective. |inv(F) A x| / |x| for a random x. A KSP's tolerance is relative to the first of these, so its error is
-/// larger by as much.
-double inflation(const Matrix &matrix, Inverse &inverse);
+  /// Iterates until the largest error has fallen to the share `goal`, or the factor has proved unsafe.
+  Quality run(const System &system, double goal);
 
-/// Collective, for the LU of a singular matrix. A pin holds only as firmly as the left and the right null vector are
-/// large in its row, and a flow makes one of them decay exponentially. If a null vector has all but escaped the pins,
-/// returns the row where it is held best.
-std::optional<Global> missing_pin(const Pattern &pattern, Inverse &inverse);
+ private:
+  void apply(const System &system, Array<double> &x, Array<double> &work, Array<double> &y);
+  double largest(const Array<double> &x) const;
+
+  Approximation *factor_;
+  Side side_;
+  Array<double> weights_;  // empty for the user's units
+  Array<double> solution_;
+};
 
 }  // namespace phif

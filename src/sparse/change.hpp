@@ -1,4 +1,4 @@
-// How far a new matrix is from the one that was factored.
+// How far a new matrix is from the one that was factored, as far as their entries tell.
 #pragma once
 
 #include "sparse/system.hpp"
@@ -9,15 +9,16 @@ struct Change {
   /// No entry and no row sum has moved by more than the tolerance, relatively.
   bool is_near = true;
 
-  /// An estimate of the condition number of inv(old) new; infinite if there is none. A diffusion operator is a positive
-  /// sum of its couplings and its row sums, so the extreme ratios of those bound that spectrum.
-  double spread = 1;
+  /// The largest ratio of new to old, times that of old to new, among the couplings and the margins by which the
+  /// diagonal exceeds them.
+  double ratio = 1;
+  double decay = 1;  // the second of those
+
+  /// A bound on the condition number of inv(old) new. It is infinite unless the diagonal is dominant.
+  double condition_bound = 1;
 };
 
-/// Collective.
-Change compare(const System &old, const StoredRows &stored, double tolerance);
-
-/// y = A x for a new matrix with the old one's rows. x is by the old vertices, and zero at any other. Not collective.
-void multiply_new(const System &old, const StoredRows &stored, const Array<double> &x, Array<double> &y);
+/// Collective. Nothing is known of two matrices with different patterns.
+Change compare(const System &old, const System &now, double tolerance);
 
 }  // namespace phif

@@ -11,13 +11,15 @@
 namespace phif {
 
 struct Form {
-  /// M A, or for Cholesky its symmetric part, with pins and with ones in the empty rows. Often the system's own matrix.
+  /// S of the row map, or for Cholesky its symmetric part, with pins and with ones in the empty rows. Often the
+  /// system's own matrix.
   std::shared_ptr<const Matrix> matrix;
-  std::optional<RowMap> row_map;  // M, unless it is the identity
+  std::optional<RowMap> row_map;  // unless it is the identity
+  List<Entry> springs;            // what the pins, and the ones in the empty rows, add to the diagonal of A
 
   // What was done, the same on all ranks.
   Sides sides;
-  Global dirichlet_rows = 0;  // counted only if M is not the identity
+  Global dirichlet_rows = 0;  // counted only if there is a row map
   bool negated = false;       // some rows changed sign
   bool rescaled = false;
   Asymmetry asymmetry;  // that was dropped

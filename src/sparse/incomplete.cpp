@@ -25,8 +25,9 @@ Incomplete::Incomplete(const Pattern &pattern) : inverse_diagonal_(pattern.rows(
   }
 }
 
-// d_i = a_ii - sum over j < i of a_ij a_ji / d_j.
+// d_i = a_ii - sum over j < i of a_ij a_ji / d_j. Where that breaks down, d_i = a_ii, as in symmetric Gauss-Seidel.
 void Incomplete::factor(const Matrix &matrix) {
+  constexpr double kLeastPivot = 0.1;
   const Pattern &pattern = *matrix.pattern;
   const Index rows = pattern.rows();
   Triangle &lower = triangles_.lower;
@@ -39,8 +40,10 @@ void Incomplete::factor(const Matrix &matrix) {
     const Index *columns = pattern.columns.data() + pattern.starts[row];
     Index k = lower.lengths[row];
     const double left = columns[k] < row ? values[k++] : 0;
-    double pivot = values[k++] - (row > 0 ? left * upper.adjacent[row - 1] : 0);
+    const double diagonal = values[k++];
+    double pivot = diagonal - (row > 0 ? left * upper.adjacent[row - 1] : 0);
     for (Index j = 0; j < lower.lengths[row]; ++j) pivot -= values[j] * upper.values[images[columns[j]]++];
+    if (!(pivot / diagonal > kLeastPivot)) pivot = diagonal;
     const double inverse = inverse_diagonal_[row] = 1 / pivot;
     const auto scaled = [&](double value) { return static_cast<float>(value * inverse); };
 

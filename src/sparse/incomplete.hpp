@@ -1,4 +1,4 @@
-// The cheapest rung: incomplete LU that changes only the diagonal, on each rank's own block.
+// The cheapest factor: incomplete LU that changes only the diagonal, on each rank's own block.
 #pragma once
 
 #include "sparse/matrix.hpp"
@@ -6,7 +6,7 @@
 namespace phif {
 
 /// F = (D + L) inv(D) (D + U), where L and U are the matrix's own triangles and D gives F the matrix's diagonal. It
-/// exists, and is stable, for a dominant diagonal. Nothing here is collective.
+/// is definite if the matrix is. Nothing here is collective.
 class Incomplete {
  public:
   /// The pattern is symmetric.

@@ -30,14 +30,10 @@ void Reader::place(Index row, Index vertex, double value, double *row_values) {
     row_values[e - pattern_.starts[row]] += value;
     return;
   }
-  const auto size = static_cast<Offset>(border_.size());
-  while (next_in_border_ < size && border_[next_in_border_].row < row) ++next_in_border_;
-  for (Offset k = next_in_border_; k < size && border_[k].row == row; ++k) {
-    if (border_[k].vertex != vertex) continue;
-    border_[k].value += value;
-    return;
-  }
-  strays_.push_back({row, vertex, value});
+  const Entry entry{row, vertex, value};
+  const auto found = std::lower_bound(border_.begin(), border_.end(), entry);
+  if (found == border_.end() || entry < *found) return strays_.push_back(entry);
+  found->value += value;
 }
 
 /// For the usual row, which has no ghosts, and holds all of the pattern's columns in order, and zeros. Returns false

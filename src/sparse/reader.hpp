@@ -29,7 +29,6 @@ class Reader {
   const Pattern &pattern_;
   List<Entry> &border_;
   List<Index> ghost_vertices_;  // of the stored ghosts, or -1
-  Offset next_in_border_ = 0;   // the first entry that is not in an earlier row
   List<Entry> strays_;
 };
 

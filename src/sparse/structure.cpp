@@ -79,13 +79,15 @@ class StructureFinder {
       } else if (value == 0 && !keeps_zero(row, vertex)) {
         return;
       } else if (is_dirichlet_[vertex] != 0) {
-        const auto same = [&](const Entry &entry) { return entry.vertex == vertex; };
-        if (std::none_of(border_.begin() + first_in_border, border_.end(), same)) border_.push_back({row, vertex, 0});
+        border_.push_back({row, vertex, 0});
         return;
       }
       ascending &= end == first || end[-1] < vertex;
       *end++ = vertex;
     });
+    std::sort(border_.begin() + first_in_border, border_.end());
+    const auto is_same = [](const Entry &a, const Entry &b) { return a.vertex == b.vertex; };
+    border_.erase(std::unique(border_.begin() + first_in_border, border_.end(), is_same), border_.end());
     if (!has_diagonal) *end++ = row;
     if (!ascending || !has_diagonal) {
       std::sort(first, end);

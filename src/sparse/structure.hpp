@@ -10,12 +10,15 @@ struct Entry {
   Index row;
   Index vertex;
   double value;
+
+  /// By place.
+  bool operator<(const Entry &other) const { return std::pair(row, vertex) < std::pair(other.row, other.vertex); }
 };
 
 /// A Dirichlet row holds only its diagonal. It is solved first, so the rest of its column stays out of the pattern.
 struct Structure {
   std::shared_ptr<const Pattern> pattern;  // symmetric, with a full diagonal
-  List<Entry> border;                      // the rest of those columns, by ascending row and without values
+  List<Entry> border;                      // the rest of those columns, sorted and without values
 };
 
 /// `nonzeros` leaves out the stored zeros. `stencil` keeps those that are likely to be nonzero in a later matrix: the

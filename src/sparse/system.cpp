@@ -1,39 +1,59 @@
 #include "sparse/system.hpp"
 
 #include <cmath>
+#include <cstring>
 
+#include "base/team.hpp"
+#include "sparse/mirror.hpp"
 #include "sparse/reader.hpp"
 #include "sparse/tuning.hpp"
 
 namespace phif {
 namespace {
 
-template <class Transform>
-void multiply_with(const Matrix &matrix, const List<Entry> &border, Side side, Array<double> &x, Array<double> &y,
-                   Transform of) {
+constexpr double kEntriesForAThread = 20000;
+
+/// With `Sizes`, also sizes = |A| |x|.
+template <bool Sizes>
+void multiply_rows(const Matrix &matrix, const List<Entry> &border, Array<double> &x, double *y, double *sizes) {
   const Pattern &pattern = *matrix.pattern;
   const Index *columns = pattern.columns.data();
   const double *values = matrix.values.data();
-  if (side == Side::lower) {
-    std::fill(x.begin() + pattern.rows(), x.end(), 0.0);
-    pattern.halo().run(Direction::forward, {x.data(), count(x), 1, count(x)});
-    for (Index row = 0; row < pattern.rows(); ++row) {
+  std::fill(x.begin() + pattern.rows(), x.end(), 0.0);
+  pattern.halo().run(Direction::forward, {x.data(), count(x), 1, count(x)});
+  const double grain = kEntriesForAThread * (pattern.rows() + 1) / static_cast<double>(pattern.columns.size() + 1);
+  parallel_ranges(pattern.rows(), grain, [&](Index first, Index end) {
+    for (Index row = first; row < end; ++row) {
       double sum = 0;
-      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) sum += of(values[e]) * x[columns[e]];
+      double size = 0;
+      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
+        const double term = values[e] * x[columns[e]];
+        sum += term;
+        size += std::abs(term);
+      }
       y[row] = sum;
+      if constexpr (Sizes) sizes[row] = size;
     }
-    for (const Entry &entry : border) y[entry.row] += of(entry.value) * x[entry.vertex];
-    return;
+  });
+  for (const Entry &entry : border) {
+    y[entry.row] += entry.value * x[entry.vertex];
+    if constexpr (Sizes) sizes[entry.row] += std::abs(entry.value * x[entry.vertex]);
   }
-  std::fill(y.begin(), y.end(), 0.0);
-  for (Index row = 0; row < pattern.rows(); ++row) {
-    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) y[columns[e]] += of(values[e]) * x[row];
-  }
-  for (const Entry &entry : border) y[entry.vertex] += of(entry.value) * x[entry.row];
-  pattern.halo().run(Direction::backward, {y.data(), count(y), 1, count(y)});
 }
 
-constexpr auto kItself = [](double value) { return value; };
+/// y_j is the sum of of(a_ij x_i).
+template <class Transform>
+void multiply_columns(const Matrix &matrix, const List<Entry> &border, const Array<double> &x, Array<double> &y,
+                      Transform of) {
+  const Pattern &pattern = *matrix.pattern;
+  std::fill(y.begin(), y.end(), 0.0);
+  for (Index row = 0; row < pattern.rows(); ++row) {
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
+      y[pattern.columns[e]] += of(matrix.values[e] * x[row]);
+  }
+  for (const Entry &entry : border) y[entry.vertex] += of(entry.value * x[entry.row]);
+  pattern.halo().run(Direction::backward, {y.data(), count(y), 1, count(y)});
+}
 
 void require_finite(double value, Global row) {
   if (!std::isfinite(value)) throw Failure(Cause::other, "the matrix holds NaN or Inf", row);
@@ -41,8 +61,31 @@ void require_finite(double value, Global row) {
 
 }  // namespace
 
+bool System::holds(const StoredRows &stored) const {
+  if (!matrix_) return false;
+  const Pattern &rows = pattern();
+  const StoredRows ordered = in_order(stored);
+  List<Entry> border = border_;
+  Reader reader(ordered, rows, border);
+  Array<double> room;
+  bool same = reader.has_same_rows();
+  for (Index first = 0; first < stored.rows && same; first += tuning::kRowsAtOnce) {
+    const Index end = std::min(first + tuning::kRowsAtOnce, stored.rows);
+    const Offset entries = rows.starts[end] - rows.starts[first];
+    if (static_cast<Offset>(room.size()) < entries) room.resize(entries);
+    const double *values = reader.read(first, end, room.data());
+    same = reader.strays().empty() &&
+           std::memcmp(values, &matrix_->values[rows.starts[first]], entries * sizeof(double)) == 0;
+  }
+  const auto is_same = [](const Entry &a, const Entry &b) { return a.value == b.value; };
+  return !rows.comm().any(!same || !std::equal(border.begin(), border.end(), border_.begin(), is_same));
+}
+
 bool System::reload(const StoredRows &stored) {
-  if (!matrix_ || is_reordered_ || pattern().comm().any(!read(stored))) return false;
+  if (!matrix_ || is_reordered_) return false;
+  if (matrix_.use_count() > 1)
+    matrix_ = std::make_shared<Matrix>(Matrix{matrix_->pattern, Array<double>(matrix_->values.size())});
+  if (pattern().comm().any(!read(stored))) return false;
   take_survey(stored);
   return true;
 }
@@ -58,6 +101,12 @@ void System::reorder(List<Index> order, const StoredRows &stored, Index block_si
   order_ = std::move(order);
   is_reordered_ = true;
   build(Communicator(pattern().comm()), in_order(stored), Breadth::nonzeros, block_size);
+}
+
+bool System::adopt(std::shared_ptr<const Pattern> other) {
+  if (pattern().comm().any(!(*other == pattern()))) return false;
+  matrix_->pattern = std::move(other);
+  return true;
 }
 
 StoredRows System::in_order(StoredRows stored) const {
@@ -91,23 +140,35 @@ void System::take_survey(const StoredRows &stored) {
   const Pattern &rows = pattern();
   const double *values = matrix_->values.data();
   Survey mine;
+  double coupled_rows = 0;
+  is_symmetric_.reset();
   empty_rows_.clear();
   for (const Entry &entry : border_) require_finite(entry.value, rows.global(entry.row));
   for (Index row = 0; row < rows.rows(); ++row) {
     double diagonal = 0;
-    double size = 0;
+    double couplings = 0;
     double sum = 0;
     for (Offset e = rows.starts[row]; e < rows.starts[row + 1]; ++e) {
-      size += std::abs(values[e]);
       sum += values[e];
-      diagonal = rows.columns[e] == row ? values[e] : diagonal;
+      if (rows.columns[e] == row) {
+        diagonal = values[e];
+      } else {
+        couplings += std::abs(values[e]);
+      }
     }
+    const double size = couplings + std::abs(diagonal);
     for (Offset e = rows.starts[row]; !std::isfinite(size) && e < rows.starts[row + 1]; ++e)
       require_finite(values[e], rows.global(row));
-    mine.excess += size > 0 ? sum / size : 0;
+    mine.size += size * size;
     mine.positive |= diagonal > 0;
     mine.negative |= diagonal < 0;
-    if (!(size <= (1 + mine.radius) * std::abs(diagonal))) mine.radius = size / std::abs(diagonal) - 1;
+    if (couplings > tuning::kPenalty * size) {
+      mine.excess += sum / size;
+      ++coupled_rows;
+    } else if (couplings > 0) {
+      ++mine.penalty_rows;
+    }
+    if (couplings > mine.radius * std::abs(diagonal)) mine.radius = couplings / std::abs(diagonal);
     if (diagonal != 0) continue;
     const auto border = std::equal_range(border_.begin(), border_.end(), Entry{row, 0, 0},
                                          [](const Entry &a, const Entry &b) { return a.row < b.row; });
@@ -119,22 +180,32 @@ void System::take_survey(const StoredRows &stored) {
   std::array<double, 4> most{static_cast<double>(mine.zero_diagonal), mine.positive ? 1.0 : 0.0,
                              mine.negative ? 1.0 : 0.0, mine.radius};
   rows.comm().max(most.data(), count(most));
-  std::array<double, 4> sums{static_cast<double>(empty_rows_.size()), mine.excess,
-                             static_cast<double>(rows.columns.size()), static_cast<double>(stored.entries())};
+  std::array<double, 7> sums{static_cast<double>(empty_rows_.size()),
+                             mine.penalty_rows,
+                             mine.excess,
+                             coupled_rows,
+                             mine.size,
+                             static_cast<double>(rows.columns.size()),
+                             static_cast<double>(stored.entries())};
   rows.comm().sum(sums.data(), count(sums));
-  survey_ = {static_cast<Global>(most[0]), most[1] > 0, most[2] > 0, sums[0], most[3], sums[1], sums[2], sums[3]};
+  survey_ = {static_cast<Global>(most[0]),     most[1] > 0,        most[2] > 0, sums[0], sums[1], most[3],
+             sums[2] / std::max(sums[3], 1.0), std::sqrt(sums[4]), sums[5],     sums[6]};
+}
+
+bool System::is_symmetric() const {
+  if (!is_symmetric_) is_symmetric_ = phif::is_symmetric(*matrix_);
+  return *is_symmetric_;
 }
 
 void System::multiply(Side side, Array<double> &x, Array<double> &y) const {
-  multiply_with(*matrix_, border_, side, x, y, kItself);
+  if (side == Side::lower) return multiply_rows<false>(*matrix_, border_, x, y.data(), nullptr);
+  multiply_columns(*matrix_, border_, x, y, [](double term) { return term; });
 }
 
-void System::multiply_sizes(Side side, Array<double> &x, Array<double> &y) const {
-  multiply_with(*matrix_, border_, side, x, y, [](double value) { return std::abs(value); });
-}
-
-void multiply(const Matrix &matrix, Array<double> &x, Array<double> &y) {
-  multiply_with(matrix, {}, Side::lower, x, y, kItself);
+void System::multiply(Side side, Array<double> &x, Array<double> &y, Array<double> &sizes) const {
+  if (side == Side::lower) return multiply_rows<true>(*matrix_, border_, x, y.data(), sizes.data());
+  multiply(side, x, y);
+  multiply_columns(*matrix_, border_, x, sizes, [](double term) { return std::abs(term); });
 }
 
 }  // namespace phif

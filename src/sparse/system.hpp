@@ -11,14 +11,26 @@ struct Survey {
   bool positive = false;      // some diagonal entry is
   bool negative = false;
   double empty_rows = 0;
-  double radius = 0;  // of the widest Gershgorin disc, over its centre; the border does not count
-  double excess = 0;  // the total of the row sums, each over the size of its row
+  double penalty_rows = 0;  // whose couplings are negligible beside their diagonal
+  double radius = 0;        // of the widest Gershgorin disc, over its centre; the border does not count
+  double excess = 0;        // the mean of the row sums, each over the size of its row, among the coupled rows
+  double size = 0;          // the 2-norm of the rows' sizes
   double entries = 0;
   double stored_entries = 0;  // that the host has, zeros too
+
+  /// Whether the two have the same signs on their diagonals, and as many empty rows.
+  bool is_of_kind(const Survey &other) const {
+    return std::tie(zero_diagonal, positive, negative, empty_rows) ==
+           std::tie(other.zero_diagonal, other.positive, other.negative, other.empty_rows);
+  }
 };
 
+/// A copy shares the entries, and keeps them when the original is loaded again.
 class System {
  public:
+  /// Collective. Whether the host has the same entries, to the last bit.
+  bool holds(const StoredRows &stored) const;
+
   /// Both are collective, and throw Failure for entries that are not finite. The first keeps the structure, and returns
   /// false if there is none, it is reordered, or a nonzero has no place in it. Then the second must follow.
   bool reload(const StoredRows &stored);
@@ -28,22 +40,27 @@ class System {
   void reorder(List<Index> order, const StoredRows &stored, Index block_size);
   bool is_reordered() const { return is_reordered_; }
   Index stored_row(Index row) const { return is_reordered_ ? order_[row] : row; }
-  StoredRows in_order(StoredRows stored) const;
+
+  /// Collective. Takes this pattern in place of its own if they are equal, so that what was made for it stays valid.
+  bool adopt(std::shared_ptr<const Pattern> other);
 
   bool is_loaded() const { return matrix_ != nullptr; }
   const Pattern &pattern() const { return *matrix_->pattern; }
-  /// All but the border. The next reload() overwrites it.
+  /// All but the border.
   std::shared_ptr<const Matrix> matrix() const { return matrix_; }
   const List<Entry> &border() const { return border_; }
   const List<Index> &empty_rows() const { return empty_rows_; }
   const Survey &survey() const { return survey_; }
+  /// Collective. Apart from the border.
+  bool is_symmetric() const;
 
   /// Collective. y = A x on the lower side, and A^T x on the upper. Both have room for the ghosts.
   void multiply(Side side, Array<double> &x, Array<double> &y) const;
-  /// The same with the sizes of the entries.
-  void multiply_sizes(Side side, Array<double> &x, Array<double> &y) const;
+  /// The same, and sizes = |A| |x|.
+  void multiply(Side side, Array<double> &x, Array<double> &y, Array<double> &sizes) const;
 
  private:
+  StoredRows in_order(StoredRows stored) const;
   void build(const Communicator &comm, const StoredRows &stored, Breadth breadth, Index block_size);
   bool read(const StoredRows &stored);
   void take_survey(const StoredRows &stored);
@@ -52,11 +69,9 @@ class System {
   List<Entry> border_;
   List<Index> empty_rows_;
   Survey survey_;
+  mutable std::optional<bool> is_symmetric_;
   bool is_reordered_ = false;
   List<Index> order_;
 };
-
-/// Collective. As System::multiply(), for a matrix without a border.
-void multiply(const Matrix &matrix, Array<double> &x, Array<double> &y);
 
 }  // namespace phif

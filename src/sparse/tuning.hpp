@@ -8,8 +8,8 @@ namespace phif::tuning {
 /// So few rows stay in the first-level cache, and most such runs miss the boundary of a grid.
 constexpr Index kRowsAtOnce = 32;
 
-/// In the comparison of two matrices, a coupling counts as at least this share of its row.
-constexpr double kLeastCoupling = 0.02;
+/// A row is a Dirichlet row, held by a penalty, if its couplings are this small beside its diagonal.
+constexpr double kPenalty = 1e-12;
 
 /// Assembly leaves this much asymmetry, relative to the diagonal.
 constexpr double kRoundOffAsymmetry = 1e-10;

@@ -225,7 +225,7 @@ TEST(GeneralFactor, ManyRightHandSidesGiveWhatEachGivesAlone) {
       std::vector<Vector> columns(count);
       for (int j = 0; j < count; ++j) columns[j] = Random(j).vector(problem.size());
       const OwnedMat B = system.distribute(columns), X = system.distribute(columns);
-      solver.set_up();
+      solver.factor();
       ok(PCMatApply(solver.pc(), B, X));
       const std::vector<Vector> results = system.collect(X);
       for (int j = 0; j < count; ++j)
@@ -301,8 +301,9 @@ TEST(GeneralFactor, AnIndefiniteMatrixFailsWhereDefinitenessIsAskedFor) {
   ok(MatSetOption(flagged.matrix(), MAT_SPD, PETSC_TRUE));
   Solver conjugate_gradients(system), cholesky(system, kPlainGmres + kCholesky), declared(flagged, kPlainGmres);
   Solver halves(system, kPlainGmres + " -ksp_pc_side symmetric");
-  for (Solver *solver : {&conjugate_gradients, &cholesky, &declared, &halves})
+  for (Solver *solver : {&conjugate_gradients, &cholesky, &halves})
     EXPECT_TRUE(fails(*solver, problem, PC_FACTOR_NUMERIC_ZEROPIVOT, {"not positive definite"}));
+  EXPECT_TRUE(solves(declared, problem, 3)) << "MAT_SPD outlives MatShift(), so it asks for nothing";
 }
 
 TEST(GeneralFactor, TheKindFollowsTheMatrixFromOneSetUpToTheNext) {

@@ -75,7 +75,7 @@ TEST(Grids, ThinGrids) {
     const auto longest = std::max_element(grid.size.begin(), grid.size.end());
     for (int axis = 0; axis < grid.dim; ++axis) layout.shares[axis] = {grid.size[axis]};
     layout.shares[longest - grid.size.begin()].clear();
-    for (const std::string &options : {std::string(), kSmallCells})
+    for (const std::string &options : {kCholesky, kSmallCells})
       EXPECT_TRUE(solves(diffusion(grid), layout, options, 2));
   }
 }

@@ -21,7 +21,7 @@ void add_advection(Problem &problem, double speed) {
 void expect_no_notes(const Problem &problem) {
   const System system(problem);
   Solver solver(system);
-  EXPECT_EQ(printed_on(stderr, [&] { solver.set_up(); }), "");
+  EXPECT_EQ(printed_on(stderr, [&] { solver.factor(); }), "");
   EXPECT_FALSE(contains(solver.view(), "not symmetric"));
 }
 

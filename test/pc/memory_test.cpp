@@ -27,12 +27,12 @@ Problem power_law_graph(int nodes) {
 void expect_growth_within_each_cap(const Problem &problem, Geometry geometry, std::initializer_list<double> caps) {
   if (!can_watch_memory()) GTEST_SKIP() << "needs glibc's allocator";
   const System system(problem, geometry), small(diffusion({9, 9, 9}), Geometry::none);
-  Solver(small).set_up();  // the libraries' code is read from disk now
+  Solver(small).factor();  // the libraries' code is read from disk now
   int successes = 0;
   for (const double cap : caps) {
     Solver solver(system, kGmres + " -pc_phif_max_memory " + to_text(cap));
     double growth = 0;
-    printed_on(stderr, [&] { growth = peak_growth_bytes([&] { solver.set_up(); }); });
+    printed_on(stderr, [&] { growth = peak_growth_bytes([&] { solver.factor(); }); });
     MPI_Allreduce(MPI_IN_PLACE, &growth, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD);
     EXPECT_LE(growth / kMegabyte, 1.3 * cap) << solver.failure_message();
     if (solver.failure_message().empty()) {
@@ -67,7 +67,7 @@ TEST(Memory, AWorkingFactorSurvivesATighterOneThatDoesNotFit) {
   const auto capped = [](double cap) { return " -pc_phif_max_memory " + to_text(cap); };
   const auto fits = [&](const std::string &options) {
     Solver solver(system, options);
-    printed_on(stderr, [&] { solver.set_up(); });
+    printed_on(stderr, [&] { solver.factor(); });
     return solver.failure_message().empty();
   };
   double cap = 0.5;
@@ -90,7 +90,7 @@ TEST(Memory, NoHangAndNoAbortWhereverTheSystemRefuses) {
     printed_on(stderr, [&] {
       std::optional<MemoryLimit> limit;
       if (rank_in() == size_of() - 1) limit.emplace(headroom * kMegabyte);
-      solver.set_up();
+      solver.factor();
     });
     message = solver.failure_message();
     if (message.empty()) {

@@ -148,7 +148,7 @@ TEST(Ranks, TheCriticalPathLiesBetweenTheMeanAndTheTotal) {
   const System system(diffusion({20, 20, 20}));
   Solver solver(system, kExact);
   const Logged before = logged("PCPHIFFactor");
-  solver.set_up();
+  solver.factor();
   const double flops = (logged("PCPHIFFactor") - before).flops, bytes = solver.get(PCPHIFGetFactorBytes);
   const std::string view = solver.view();
   const std::size_t line = view.find("critical path: ");

@@ -4,7 +4,7 @@
 TEST(Reports, ViewShowsTheSettings) {
   const System system(diffusion({40, 40}));
   Solver solver(system, kSmallCells + " -pc_phif_tol 0.00125 -pc_phif_precision single");
-  solver.set_up();
+  solver.factor();
   const std::string view = solver.view();
   for (const char *part : {"type: phif", "0.00125", "orthogonal", "single", "factorizations: 1, reuses: 0"})
     EXPECT_TRUE(contains(view, part));

@@ -27,7 +27,7 @@ TEST(Resources, RepeatedSetUpsKeepMemoryFlat) {
   Solver solver(system, kLoose + kNeverStale);
   expect_flat_memory(cycles, [&](int) {
     ok(MatShift(system.matrix(), 1e-3));
-    solver.set_up();
+    solver.factor();
   });
   EXPECT_GT(solver.counts().first, cycles);
 }
@@ -92,7 +92,7 @@ TEST(Resources, TheHostsRandomNumbersGoOnAsTheyWould) {
   const int first = std::rand(), second = std::rand();
   std::srand(7);
   EXPECT_EQ(std::rand(), first);
-  solver.set_up();
+  solver.factor();
   EXPECT_EQ(std::rand(), second);
   // NOLINTEND(cert-msc30-c, cert-msc32-c, cert-msc50-cpp, cert-msc51-cpp)
 }

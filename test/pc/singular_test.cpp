@@ -56,7 +56,7 @@ TEST(Singular, IslandsInAVolume) {
 }
 
 TEST(Singular, CurlCurl) {
-  const int edge = scaled(12, 20);
+  const int edge = scaled(9, 20);
   expect_convergence_for_every_seed(8, 24, [&](int seed) { return curl_curl({edge, edge + 1, edge - 1}, seed); });
 }
 

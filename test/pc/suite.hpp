@@ -32,9 +32,24 @@ inline const std::string kLu = " -pc_phif_factorization lu";
 
 inline std::string tolerance(double value) { return " -pc_phif_tol " + to_text(value); }
 
-/// While it lives, every problem counts as a large volume: it gets a loose factor, the trial solve and the ladder.
-struct AsLargeVolume : EnvironmentVariable {
-  explicit AsLargeVolume(bool wanted = true) : EnvironmentVariable("PHIF_SMALL_VOLUME", wanted ? "0" : nullptr) {}
+/// While it lives, every problem that a new solver meets gets the presets of a large 3D one, which are loose.
+class AsLargeVolume {
+ public:
+  explicit AsLargeVolume(bool wanted = true) {
+    ok(PetscOptionsGetBool(nullptr, nullptr, kOption, &before_, nullptr));
+    set(wanted);
+  }
+  AsLargeVolume(const AsLargeVolume &) = delete;
+  AsLargeVolume &operator=(const AsLargeVolume &) = delete;
+  ~AsLargeVolume() { set(before_ == PETSC_TRUE); }
+
+ private:
+  static void set(bool wanted) {
+    static_cast<void>(wanted ? PetscOptionsSetValue(nullptr, kOption, "1") : PetscOptionsClearValue(nullptr, kOption));
+  }
+
+  static constexpr const char *kOption = "-phif_as_3d";
+  PetscBool before_ = PETSC_FALSE;
 };
 
 template <class Choice>

@@ -71,6 +71,11 @@ void Options::while_active(const std::function<void()> &action) const {
   struct Restore {
     ~Restore() { static_cast<void>(PetscOptionsPop()); }
   };
+  // That of AsLargeVolume holds in every database. Reading it back marks it as used.
+  PetscBool as_3d = PETSC_FALSE;
+  ok(PetscOptionsGetBool(nullptr, nullptr, "-phif_as_3d", &as_3d, nullptr));
+  ok(PetscOptionsSetValue(database_, "-phif_as_3d", as_3d ? "1" : "0"));
+  ok(PetscOptionsGetBool(database_, nullptr, "-phif_as_3d", &as_3d, nullptr));
   ok(PetscOptionsPush(database_));
   const Restore restore;
   action();

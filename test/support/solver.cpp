@@ -34,6 +34,10 @@ void Solver::set_up() {
   options_.while_active([&] { ok(PCSetUp(pc_)); });
 }
 
+void Solver::factor() {
+  options_.while_active([&] { apply(Vector(system_->size())); });
+}
+
 Solution Solver::solve(const Vector &rhs) { return solve_by(KSPSolve, rhs); }
 
 Solution Solver::solve_transposed(const Vector &rhs) { return solve_by(KSPSolveTranspose, rhs); }

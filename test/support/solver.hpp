@@ -33,6 +33,8 @@ class Solver {
   PC pc() const { return pc_; }
 
   void set_up();
+  /// Makes the factor of a bare PCApply(), which a setup alone does not.
+  void factor();
   Solution solve(const Vector &rhs);
   Solution solve_transposed(const Vector &rhs);
 

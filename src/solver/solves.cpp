@@ -1,0 +1,151 @@
+// What the solver does with its factor.
+#include "solver/guard.hpp"
+#include "solver/refinement.hpp"
+#include "solver/tuning.hpp"
+
+namespace phif {
+
+/// Calls act(in, out) with the equations in the order of the system. They index the input, or for A^T the output.
+template <class Act>
+void Solver::in_order(const double *in, double *out, Side first, Act act) {
+  Array<double> &reordered = pattern_.reordered;
+  if (!system().is_reordered()) return act(in, out);
+  if (first == Side::lower) {
+    for (Index row = 0; row < count(reordered); ++row) reordered[row] = in[system().stored_row(row)];
+    return act(reordered.data(), out);
+  }
+  act(in, reordered.data());
+  for (Index row = 0; row < count(reordered); ++row) out[system().stored_row(row)] = reordered[row];
+}
+
+void Solver::apply(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  const Account::Open open(account_);
+  const Team::Open team(threads());
+  if (!system().is_reordered()) return factor_.solve(in, out, first);
+  for (Index v = 0; v < in.cols; ++v) {
+    in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first,
+             [&](const double *from, double *to) { factor_.solve(from, to, first); });
+  }
+}
+
+// The sweeps flush tiny numbers to zero, so each column is first scaled by a power of two to about one.
+bool Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  bool is_solved = true;
+  guarded([&] {
+    const Index rows = in.rows;
+    Array<double> scaled(Offset{rows} * std::min(in.cols, Sweeper::kMostVectors));
+    for (Index start = 0; start < in.cols; start += Sweeper::kMostVectors) {
+      const Index width = std::min(Sweeper::kMostVectors, in.cols - start);
+      const MatrixView<double> b{scaled.data(), rows, width, rows};
+      const MatrixView<double> x = out.col_range(start, width);
+      std::array<double, Sweeper::kMostVectors> sizes{};
+      for (Index v = 0; v < width; ++v) {
+        for (Index row = 0; row < rows; ++row) {
+          const double size = std::abs(in(row, start + v));
+          if (!(size <= sizes[v])) sizes[v] = std::isnan(size) ? HUGE_VAL : size;
+        }
+      }
+      comm_.max(sizes.data(), width);
+      for (Index v = 0; v < width; ++v) {
+        const double scale = std::isnormal(sizes[v]) ? std::ldexp(2.0, -std::max(std::ilogb(sizes[v]), -1020)) : 1;
+        for (Index row = 0; row < rows; ++row) b(row, v) = in(row, start + v) * scale;
+        sizes[v] = std::isfinite(sizes[v]) ? 1 / scale : HUGE_VAL;
+      }
+      apply({b.data, rows, width, rows}, x, first);
+      for (Index v = 0; v < width; ++v) {
+        if (!std::isfinite(sizes[v])) continue;  // it has given what any solver gives for NaN
+        is_solved = solve_column(b.col_range(v, 1).data, x.col_range(v, 1).data, first, sizes[v]) && is_solved;
+        for (Index row = 0; row < rows; ++row) x(row, v) *= sizes[v];
+      }
+    }
+  });
+  return is_solved;
+}
+
+/// x is inv(F) b, and both are in units of `scale`. Where refinement stalls on a regular matrix, the factor is to
+/// blame.
+bool Solver::solve_column(const double *b, double *x, Side first, double scale) {
+  const Index rows = system().pattern().rows();
+  Array<double> ordered;
+  if (system().is_reordered()) {
+    const double *equations = first == Side::lower ? b : x;
+    for (Index row = 0; row < rows; ++row) ordered.push_back(equations[system().stored_row(row)]);
+  }
+  const double *rhs = system().is_reordered() && first == Side::lower ? ordered.data() : b;
+  double *solution = system().is_reordered() && first == Side::upper ? ordered.data() : x;
+
+  bool is_solved = refine(system(), factor_, first, rhs, solution);
+  while (!is_solved && !factor_.has_pinned_pivots()) {
+    const double before = counts_.factorizations;
+    trace_.note("finds that refinement stalls");
+    demand_.side = first;
+    matrix_.quality[first] = {1, HUGE_VAL};
+    meet_demand();
+    if (counts_.factorizations == before) break;
+    factor_.solve(rhs, solution, first);
+    is_solved = refine(system(), factor_, first, rhs, solution);
+  }
+  if (is_singular() || system().survey().empty_rows > 0) {
+    // What the pins hold is out of reach, unless it is round-off: that of the solve, or that in b.
+    Array<double> copy(solution, solution + rows);
+    Array<double> product(system().pattern().vertices());
+    Array<double> terms(product.size());
+    copy.resize(product.size());
+    comm_.check();
+    system().multiply(first, copy, product, terms);
+    std::array<double, 3> squares{};
+    for (Index row = 0; row < rows; ++row) {
+      const double residual = rhs[row] - product[row];
+      squares = {squares[0] + residual * residual, squares[1] + terms[row] * terms[row],
+                 squares[2] + rhs[row] * rhs[row]};
+    }
+    comm_.sum(squares.data(), count(squares));
+    const double of_solve = is_solved ? tuning::kAcceptableError * std::sqrt(squares[1]) : 0;
+    is_solved = std::sqrt(squares[0]) <= std::max(of_solve, round_off_in(scale * std::sqrt(squares[2])) / scale);
+    // A null vector that has escaped its pin is held by a pivot, and then the pin is one too many.
+    if (!is_solved && factor_.has_pinned_pivots()) is_solved = refine(system(), factor_, first, rhs, solution, false);
+  }
+  for (Index row = 0; solution != x && row < rows; ++row) x[system().stored_row(row)] = solution[row];
+  return is_solved;
+}
+
+/// Newton's residuals, and those of a Krylov method, shrink while the round-off in their sum does not.
+double Solver::round_off_in(double rhs_norm) {
+  pattern_.largest_rhs = std::max(pattern_.largest_rhs, rhs_norm);
+  return tuning::kRoundOffInRhs * pattern_.largest_rhs;
+}
+
+bool Solver::is_reachable(const double *residual, Side first, double goal, double rhs_norm) {
+  bool is_reached = false;
+  guarded([&] {
+    Array<double> unused(system().pattern().rows(), 0.0);
+    in_order(residual, unused.data(), first, [&](const double *b, double * /*x*/) {
+      is_reached = phif::is_reachable(system(), factor_, first, b, std::max(goal, round_off_in(rhs_norm)));
+    });
+  });
+  return is_reached;
+}
+
+std::optional<Failure> Solver::objection_to(const double *rhs) const {
+  double mine = HUGE_VAL;
+  for (const Index row : system().empty_rows()) {
+    const Index stored = system().stored_row(row);
+    if (rhs[stored] != 0) mine = std::min(mine, static_cast<double>(system().pattern().global(stored)));
+  }
+  const double first = comm_.min(mine);
+  if (!std::isfinite(first)) return std::nullopt;
+  return Failure(Cause::singular, "the matrix has a zero row, where the right-hand side is not zero," +
+                                      place_of(static_cast<Global>(first)));
+}
+
+void Solver::apply_half(Direction direction, const double *in, double *out) {
+  const Account::Open open(account_);
+  const Team::Open team(threads());
+  factor_.apply_half(direction, in, out);
+}
+
+void Solver::elimination_steps(double *out) {
+  guarded([&] { factor_.inverse().elimination_steps(out); });
+}
+
+}  // namespace phif
