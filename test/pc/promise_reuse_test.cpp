@@ -1,0 +1,74 @@
+// One KSP under a matrix that changes. A factor that is kept must neither hide the error nor make a solve slow.
+#include "pc/suite.hpp"
+#include "support/promise.hpp"
+
+namespace {
+
+/// Two heated halves of a square. The left wall is cooled, and the right one loses heat by Robin's condition.
+Problem heated_halves(double contact, double robin) {
+  const Grid grid{100, 100};
+  Problem problem(grid);
+  for_each_link(grid, Boundary::fixed, [&](int node, int other, const Point &offset) {
+    const bool crosses = grid.point(node)[0] == 49 && offset[0] != 0;
+    if (other >= 0)
+      problem.connect(node, other, crosses ? contact : 1);
+    else if (offset[0] != 0)
+      problem.rows[node][node] += offset[0] < 0 ? 1 : robin;
+  });
+  problem.rhs = Vector(problem.size(), 1.0);
+  return problem;
+}
+
+/// Solves both in turn, and returns the iterations of the second.
+PetscInt expect_right_after(const Problem &before, const Problem &after) {
+  System system(before);
+  Solver solver(system, by_krylov());
+  EXPECT_GT(solver.solve(before.rhs).reason, 0);
+  const Solution solution = next_solve(solver, system, after);
+  EXPECT_TRUE(is_right(solution, exact_solution(after)));
+  return solution.iterations;
+}
+
+}  // namespace
+
+TEST(Promise, ReuseWhenAContactCloses) { expect_right_after(heated_halves(1e-8, 0), heated_halves(1e-2, 0)); }
+
+TEST(Promise, ReuseWhenASecondBodyStartsToCool) { expect_right_after(heated_halves(0, 1e-9), heated_halves(0, 1e-2)); }
+
+TEST(Promise, ReuseWhenABeamGainsMass) {
+  Problem beam = elasticity({300, 8}, Boundary::free);
+  beam.null_space.clear();
+  const auto is_clamped = [&](int row) { return beam.grid.point(row / 2)[0] == 0; };
+  for (int row = 0; row < beam.size(); ++row) {
+    for (auto &[column, value] : beam.rows[row])
+      if (is_clamped(row) || is_clamped(column)) value = row == column ? 1 : 0;
+    beam.rhs[row] = row % 2 == 1 && !is_clamped(row) ? -1 : 0;
+  }
+  Problem moving = beam;
+  moving.shift(2e-4);
+  expect_right_after(beam, moving);
+}
+
+TEST(Promise, ReuseWhenAFrequencyRises) {
+  EXPECT_LE(expect_right_after(helmholtz({80, 80}, 8), helmholtz({80, 80}, 8.4)), kMostIterationsWithReuse);
+}
+
+// Near a steady state the solves take one iteration, which tells nothing of how good the factor is.
+TEST(Promise, ReuseWhenTheStepGrowsUnderWarmStarts) {
+  const Problem stiffness = laplacian({150, 150});
+  const Vector steady = known_solution(stiffness);
+  const Vector almost = combine(1, steady, 3e-5, Random(2).vector(stiffness.size()));
+  System system(stiffness);
+  Solver solver(system, by_krylov());
+  Problem problem = stiffness;
+  const int steps = 10;
+  for (int step = 0; step <= steps; ++step) {
+    for (int i = 0; i < problem.size(); ++i) problem.rows[i][i] = 4 + 3 * std::pow(3e5, -1.0 * step / steps);
+    problem.rhs = rhs_for(problem, steady);
+    EXPECT_TRUE(is_right(next_solve(solver, system, problem, almost), steady)) << "step " << step;
+  }
+  problem.rhs = Vector(problem.size(), 1.0);
+  const Solution solution = next_solve(solver, system, problem, steady);
+  EXPECT_TRUE(is_right(solution, exact_solution(problem)));
+  EXPECT_LE(solution.iterations, kMostIterationsWithReuse);
+}

@@ -1,0 +1,103 @@
+// A fresh factor of a matrix whose entries span many decades: penalties, a body that nearly floats, fields in SI units.
+#include "pc/suite.hpp"
+#include "support/promise.hpp"
+
+namespace {
+
+void hold_by_penalty(Problem &problem, int row, double value) {
+  problem.rows[row][row] += 1e30;
+  problem.rhs[row] = 1e30 * value;
+}
+
+Problem insulated_body(const Grid &grid) {
+  Problem problem = laplacian(grid, Boundary::free);
+  problem.null_space.clear();
+  problem.rhs = Vector(problem.size());
+  return problem;
+}
+
+void expect_right_by_every_method(const Problem &problem, const Vector &exact) {
+  const System system(problem);
+  for (const double rtol : {kDefaultRtol, 1e-10})
+    EXPECT_TRUE(is_right(Solver(system, by_krylov(rtol)).solve(problem.rhs), exact, kPromisedError * rtol));
+  for (const std::string &options : direct_solves())
+    EXPECT_TRUE(is_right(Solver(system, options).solve(problem.rhs), exact, 1e-11)) << options;
+}
+
+}  // namespace
+
+TEST(Promise, PenaltiesHoldTwoWallsOfAVolume) {
+  Problem problem = insulated_body({28, 28, 28});
+  Vector linear(problem.size());
+  for (int node = 0; node < problem.size(); ++node) {
+    const int x = problem.grid.point(node)[0];
+    linear[node] = 1 - x / 27.0;
+    if (x == 0 || x == 27) hold_by_penalty(problem, node, linear[node]);
+  }
+  expect_right_by_every_method(problem, linear);
+}
+
+TEST(Promise, PenaltiesHoldADisc) {
+  Problem problem = laplacian({200, 200});
+  problem.rhs = Vector(problem.size());
+  for (int node = 0; node < problem.size(); ++node)
+    if (std::hypot(problem.grid.coordinate(node, 0) - 0.5, problem.grid.coordinate(node, 1) - 0.5) < 0.2)
+      hold_by_penalty(problem, node, 1);
+  expect_right_by_every_method(problem, exact_solution(problem));
+}
+
+// The lower block has cold walls, and the upper one is insulated.
+TEST(Promise, PenaltySpringsTieTwoBlocks) {
+  const Grid grid{26, 25, 34};
+  Problem problem(grid);
+  for_each_link(grid, Boundary::fixed, [&](int node, int other, const Point &offset) {
+    const auto [x, y, z] = grid.point(node);
+    if (other < 0)
+      problem.rows[node][node] += z < 17 ? 1 : 0;
+    else if (z != 16 || offset[2] == 0)
+      problem.connect(node, other, 1);
+    else if (std::hypot(x - 12.5, y - 12) < 3)
+      problem.connect(node, other, 1e8);
+  });
+  problem.shift(1.0 / 300);
+  const Vector known = known_solution(problem), rhs = rhs_for(problem, known);
+  const System system(problem, Geometry::hidden);
+  EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(rhs), known));
+  // Round-off in a diagonal of 1e8 is a change of 1e-8 in the mass.
+  EXPECT_TRUE(is_right(Solver(system, kPreonly).solve(rhs), known, 1e-6));
+}
+
+TEST(Promise, LooseFactorOfAVolumeThatNearlyFloats) {
+  Problem problem = insulated_body({28, 28, 28});
+  problem.shift(1e-9);
+  Vector known(problem.size());
+  for (int node = 0; node < problem.size(); ++node)
+    known[node] = 1 + std::cos(PETSC_PI * (problem.grid.point(node)[0] + 0.5) / 28);
+  const System system(problem);
+  EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(rhs_for(problem, known)), known));
+}
+
+// Ions diffuse, and their charge is the only source of the potential.
+TEST(Promise, UnitsLeaveNoFieldBehind) {
+  const Problem scalar = laplacian({60, 60});
+  Problem problem(scalar.grid.with_dof(2));
+  for (int node = 0; node < scalar.size(); ++node) {
+    const int ions = 2 * node, potential = ions + 1;
+    for (const auto &[other, value] : scalar.rows[node]) {
+      problem.rows[ions][2 * other] = 1e-3 * value;
+      problem.rows[potential][2 * other + 1] = 1e-11 * value;
+    }
+    problem.rows[potential][ions] = -1.6e-25;
+    problem.rhs[ions] = 1e10;
+    problem.rhs[potential] = 0;
+  }
+  const Vector exact = exact_solution(problem);
+  const System system(problem);
+  for (const std::string &options : direct_solves()) {
+    const Solution solution = Solver(system, options).solve(problem.rhs);
+    EXPECT_GT(solution.reason, 0) << options;
+    for (const int field : {0, 1})
+      EXPECT_LE(relative_error(component(solution.x, field, 2), component(exact, field, 2)), 1e-11)
+          << "field " << field << ";" << options;
+  }
+}
