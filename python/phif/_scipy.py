@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import weakref
 from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
@@ -75,6 +76,7 @@ class _Factor:
         self._ksp.setOperators(operator)
         self._ksp.setType("preonly")
         self._pc = self._ksp.getPC()
+        weakref.finalize(self, _destroy, self._pc, self._ksp, operator).atexit = False
         self._pc.setType("phif")
         self._pc.compose("PHIFSilent", operator)  # failures become exceptions here, so the plugin need not print them
 
@@ -108,6 +110,7 @@ class _Factor:
         conjugate.conjugate()
         self._pc.applyTranspose(conjugate, x)
         x.conjugate()
+        _destroy(conjugate)
 
     def _checked(self, b: Any) -> np.ndarray:
         from scipy.sparse import issparse
@@ -141,15 +144,18 @@ class _Factor:
         b = np.require(b, PETSc.ScalarType, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE"])
         x = np.zeros_like(b)
         if len(b) > 1 and on_block is not None:
-            on_block(*(PETSc.Mat().createDense(b.T.shape, array=a.ravel(), comm=PETSc.COMM_SELF) for a in (b, x)))
-            self._raise_on_failure(x)
-            return x
-        for pair in zip(b, x):
-            on_vector(*(PETSc.Vec().createWithArray(a, comm=PETSc.COMM_SELF) for a in pair))
-            self._raise_on_failure(pair[1])
+            blocks = [PETSc.Mat().createDense(b.T.shape, array=a.ravel(), comm=PETSc.COMM_SELF) for a in (b, x)]
+            self._call(on_block, *blocks)
+        else:
+            for pair in zip(b, x):
+                self._call(on_vector, *(PETSc.Vec().createWithArray(a, comm=PETSc.COMM_SELF) for a in pair))
+        if not np.isfinite(x).all():
+            raise np.linalg.LinAlgError("the solution overflows")
         return x
 
-    def _raise_on_failure(self, x: np.ndarray) -> None:
+    def _call(self, operation: Callable, b: PETSc.Object, x: PETSc.Object) -> None:
+        operation(b, x)
+        _destroy(b, x)
         if message := _plugin.failure_message(self._pc):
             reason = ctypes.c_int()
             _call_petsc("PCGetFailedReason", ctypes.c_void_p(self._pc.handle), ctypes.byref(reason))
@@ -157,8 +163,12 @@ class _Factor:
             if self._in_real_form and " row " in cause:
                 cause += ", counting the real and the imaginary part of each row of A as two rows"
             raise (MemoryError if reason.value == _PC_FACTOR_OUTMEMORY else np.linalg.LinAlgError)(cause)
-        if not np.isfinite(x).all():
-            raise np.linalg.LinAlgError("the solution overflows")
+
+
+def _destroy(*objects: PETSc.Object) -> None:
+    """petsc4py 3.18 keeps the memory of an object that merely goes out of scope."""
+    for petsc_object in objects:
+        petsc_object.destroy()
 
 
 def _call_petsc(name: str, *arguments: object) -> None:

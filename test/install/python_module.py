@@ -1,4 +1,4 @@
-"""The installed Python module against dense references, on any number of ranks."""
+"""The installed Python module against dense references, on two ranks or more."""
 
 import unittest
 
@@ -39,10 +39,12 @@ class ModuleTest(unittest.TestCase):
         self.assertLess(levels.sum() / N, levels.max()[1] / 2)
 
     def test_setup_counts(self) -> None:
-        for scale in [1, 2, 1]:
-            self.A.scale(scale)
+        x, b = self.A.createVecs()
+        b.set(1)
+        for shift in [0, 2, 0]:
+            self.A.shift(shift)
             self.A.assemble()
-            self.pc.setUp()
+            self.pc.apply(b, x)
         self.assertEqual(phif.setup_counts(self.pc), phif.SetUpCounts(factorizations=2, reuses=1))
 
     def test_indefinite(self) -> None:

@@ -59,7 +59,7 @@ class FactorizedTest(unittest.TestCase):
         b = random(len(dense))
         assert_allclose(phif.factorized(A)(b), np.linalg.solve(dense, b), atol=1e-11)
         for name in ["data", "indices", "indptr", "row", "col"]:
-            assert_array_equal(getattr(A, name, None), getattr(before, name, None))
+            assert_array_equal(getattr(A, name, []), getattr(before, name, []))
 
     def test_kinds_of_matrix_and_of_right_hand_side(self) -> None:
         for kind, A in KINDS.items():
@@ -122,6 +122,14 @@ class FactorizedTest(unittest.TestCase):
         solve = phif.factorized(A)
         assert_allclose(solve(A @ x), x, atol=1e-11)
         assert_allclose(solve(A @ x[:, 0]), x[:, 0], atol=1e-11)
+
+    def test_the_factor_is_freed_with_the_function(self) -> None:
+        solve: Any = phif.factorized(SMALL)
+        solve(random(N, 2))
+        pc = solve.__self__._ksp.getPC()
+        self.assertGreater(pc.getRefCount(), 1)
+        del solve
+        self.assertEqual(pc.getRefCount(), 1)
 
     def test_singular(self) -> None:
         floating = SMALL - sparse.diags(SMALL @ np.ones(N))
