@@ -36,7 +36,8 @@ bool balance(const Matrix &matrix, Factors &scales, Factors &largest) {
   return false;
 }
 
-/// Starts from the scaling of a definite matrix, which a dominant diagonal leaves as it is.
+/// Starts from the scaling of a definite matrix, which a dominant diagonal leaves as it is. A weak row follows its
+/// neighbours, so that they stay good pivots.
 Factors balanced_scales(const Matrix &matrix) {
   const Pattern &pattern = *matrix.pattern;
   Factors scales;
@@ -44,10 +45,20 @@ Factors balanced_scales(const Matrix &matrix) {
   scales.lower.resize(pattern.vertices());
   for (Index row = 0; row < pattern.rows(); ++row) {
     const double diagonal = std::abs(matrix.at(row, row));
-    scales.lower[row] = pattern.is_weak(row) || !std::isnormal(diagonal) ? 1 : 1 / std::sqrt(diagonal);
+    scales.lower[row] = pattern.is_weak(row) || !std::isnormal(diagonal) ? 0 : 1 / std::sqrt(diagonal);
   }
   copy_along(pattern.comm(), pattern.halo(), scales.lower);
-  scales.upper = scales.lower;
+  const Array<double> strong = scales.upper = scales.lower;
+  for (const Side side : matrix.sides) {
+    for (Index row = 0; row < pattern.rows(); ++row) {
+      if (strong[row] > 0) continue;
+      double most = std::sqrt(std::abs(matrix.at(row, row)));
+      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
+        most = std::max(most, std::abs(matrix.entries(side)[e]) * strong[pattern.columns[e]]);
+      scales[side][row] = std::isnormal(most) ? 1 / most : 1;
+    }
+    copy_along(pattern.comm(), pattern.halo(), scales[side]);
+  }
   for (const Side side : matrix.sides) largest[side].resize(pattern.rows());
   for (int sweep = 0; sweep < kMostSweeps && !balance(matrix, scales, largest);) ++sweep;
   return scales;

@@ -8,17 +8,39 @@
 namespace phif {
 namespace {
 
-/// Both tests are the same in any units.
-bool has_no_pivot(const Matrix &matrix, const Array<double> &diagonal, Index row) {
+/// How much eliminating either row of an entry would make the other's diagonal grow. It is the same in any units.
+double growth(const Matrix &matrix, const Array<double> &diagonal, Index row, Offset e) {
+  const Index vertex = matrix.pattern->columns[e];
+  if (diagonal[row] == 0 || diagonal[vertex] == 0) return 0;
+  return std::abs(matrix.values[e] / diagonal[row] * (matrix.mirrors[e] / diagonal[vertex]));
+}
+
+/// By vertex. Of two rows with a large growth, the one with more neighbours waits for the other, as a pressure does for
+/// a velocity.
+List<char> find_weak_rows(const Matrix &matrix, const Array<double> &diagonal) {
+  const Pattern &pattern = *matrix.pattern;
+  List<Index> degrees(pattern.vertices());
+  for (Index row = 0; row < pattern.rows(); ++row) degrees[row] = pattern.degree(row);
+  copy_along(pattern.comm(), pattern.halo(), degrees);
+  List<char> weak(pattern.vertices());
+  for (Index row = 0; row < pattern.rows(); ++row) {
+    bool waits = pattern.is_weak(row);
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
+      waits = waits || (degrees[pattern.columns[e]] < degrees[row] && growth(matrix, diagonal, row, e) > tuning::kLargeGrowth);
+    weak[row] = static_cast<char>(waits);
+  }
+  copy_along(pattern.comm(), pattern.halo(), weak);
+  return weak;
+}
+
+bool has_no_pivot(const Matrix &matrix, const Array<double> &diagonal, const List<char> &weak, Index row) {
   const Pattern &pattern = *matrix.pattern;
   bool is_empty = true;
   for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
-    const double theirs = diagonal[pattern.columns[e]];
+    const Index vertex = pattern.columns[e];
     is_empty = is_empty && matrix.values[e] == 0;
-    if (theirs == 0 || matrix.values[e] == 0 || matrix.mirrors[e] == 0) continue;
-    if (diagonal[row] == 0) return false;
-    if (std::abs(matrix.values[e] / diagonal[row] * (matrix.mirrors[e] / theirs)) > tuning::kHopelessGrowth)
-      return true;
+    if (diagonal[row] == 0 && diagonal[vertex] != 0 && matrix.values[e] != 0 && matrix.mirrors[e] != 0) return false;
+    if (weak[row] == weak[vertex] && growth(matrix, diagonal, row, e) > tuning::kHopelessGrowth) return true;
   }
   return diagonal[row] == 0 && !is_empty;
 }
@@ -105,18 +127,20 @@ class Matching {
 
 }  // namespace
 
-std::optional<List<Index>> match_equations(const System &system) {
-  if (system.survey().radius < tuning::kRadiusForMatching) return std::nullopt;
-  const Pattern &pattern = system.pattern();
-  const Array<double> diagonal = system.matrix()->diagonal(pattern.halo());
+void secure_pivots(System &system, const StoredRows &stored, Index block_size) {
+  if (system.survey().radius < std::sqrt(tuning::kLargeGrowth)) return;
   Matrix matrix = *system.matrix();
+  const Pattern &pattern = *matrix.pattern;
+  const Array<double> diagonal = matrix.diagonal(pattern.halo());
   matrix.mirrors = mirror_values(matrix);
   matrix.sides = Sides(true);
+  List<char> weak = find_weak_rows(matrix, diagonal);
   double lame = 0;
-  for (Index row = 0; row < pattern.rows(); ++row) lame += has_no_pivot(matrix, diagonal, row) ? 1 : 0;
-  if (pattern.comm().sum(lame) <= tuning::kShareForMatching * static_cast<double>(pattern.layout.total()))
-    return std::nullopt;
-  return Matching(matrix).run();
+  for (Index row = 0; row < pattern.rows(); ++row) lame += has_no_pivot(matrix, diagonal, weak, row) ? 1 : 0;
+  if (pattern.comm().sum(lame) > tuning::kShareForMatching * static_cast<double>(pattern.layout.total()))
+    return system.reorder(Matching(matrix).run(), stored, block_size);
+  weak.resize(pattern.rows());
+  system.set_weak_rows(std::move(weak));
 }
 
 }  // namespace phif

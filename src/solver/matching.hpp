@@ -1,14 +1,13 @@
-// Puts large entries on the diagonal, where the equations do not come in the order of their unknowns.
+// Sees to it that LU finds its pivots near the diagonal.
 #pragma once
-
-#include <optional>
 
 #include "sparse/system.hpp"
 
 namespace phif {
 
-/// Collective. For each local unknown, the local row that should be its equation. On every rank there is none if nearly
-/// all diagonal entries can serve as pivots, if need be after a neighbour, as in a saddle-point problem.
-std::optional<List<Index>> match_equations(const System &system);
+/// Collective, for a system that was just loaded from `stored`. Marks the rows that can serve as pivots only after a
+/// neighbour, as in a saddle-point problem. If too many cannot serve at all, the equations do not come in the order of
+/// their unknowns, and it reorders them.
+void secure_pivots(System &system, const StoredRows &stored, Index block_size);
 
 }  // namespace phif

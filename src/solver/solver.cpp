@@ -69,13 +69,13 @@ void Solver::load(const Input &input) {
   pattern_.geometry = std::move(geometry);
   matrix_ = {};
   const std::shared_ptr<const Pattern> before = system.is_loaded() ? system.matrix()->pattern : nullptr;
-  if (!system.reload(input.rows)) {
+  // A diagonal that has grown much weaker may need other pivots.
+  if (!system.reload(input.rows) || system.survey().radius > std::sqrt(tuning::kLargeGrowth) * pattern_.radius) {
     if (before) trace_.note("finds the structure again: the matrix may have nonzeros in new places");
     system.load(comm_, input.rows, input.block_size);
-    if (auto order = options_.factorization != Factoring::cholesky ? match_equations(system) : std::nullopt) {
-      trace_.note("reorders the equations: too many have no pivot on the diagonal");
-      system.reorder(std::move(*order), input.rows, input.block_size);
-    }
+    if (options_.factorization != Factoring::cholesky) secure_pivots(system, input.rows, input.block_size);
+    if (system.is_reordered()) trace_.note("reorders the equations: too many have no pivot on the diagonal");
+    pattern_.radius = std::max(1.0, system.survey().radius);
     pattern_.reordered.resize(system.is_reordered() ? input.rows.rows : 0);
     if (before && !system.adopt(before)) history_.pattern = {};
   }

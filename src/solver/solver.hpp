@@ -111,6 +111,7 @@ class Solver {
     System system;
     Geometry geometry;
     Array<double> reordered;  // a vector of equations, if the system is reordered
+    double radius = 1;  // of Gershgorin, when the structure was found
     double largest_rhs = 0;   // that has come with a singular matrix
     int factorizations = 0;
   };

@@ -45,12 +45,12 @@ constexpr double kNullShift = 4e-15;
 constexpr int kMostMovedPins = 3;
 constexpr double kFirmlyPinned = 1e5;
 
-/// Equations are matched to unknowns if this share of them has a pivot that would make a neighbour's grow this much.
-/// Then whole leaves would need pivoting, which took 10 to 25 s on a volume of 25,000 unknowns. Only a row with a
-/// Gershgorin radius of at least the root of that growth can have one.
-constexpr double kShareForMatching = 0.01;
+/// A pivot that would make a neighbour's grow by the first number needs an order that allows for it. Equations are
+/// matched to unknowns if this share of them would grow by the second in any order. Then whole leaves would need
+/// pivoting, which took 10 to 25 s on 25,000 unknowns in 3D. The Gershgorin radius is at least the root of a growth.
+constexpr double kLargeGrowth = 100;
 constexpr double kHopelessGrowth = 1e4;
-constexpr double kRadiusForMatching = 100;
+constexpr double kShareForMatching = 0.01;
 
 /// Refinement reports a failure above this backward error.
 constexpr double kAcceptableError = 1e-11;

@@ -103,6 +103,13 @@ void System::reorder(List<Index> order, const StoredRows &stored, Index block_si
   build(Communicator(pattern().comm()), in_order(stored), Breadth::nonzeros, block_size);
 }
 
+void System::set_weak_rows(List<char> weak) {
+  if (std::find(weak.begin(), weak.end(), 1) == weak.end()) return;
+  auto marked = std::make_shared<Pattern>(pattern());
+  marked->weak = std::move(weak);
+  matrix_->pattern = std::move(marked);
+}
+
 bool System::adopt(std::shared_ptr<const Pattern> other) {
   if (pattern().comm().any(!(*other == pattern()))) return false;
   matrix_->pattern = std::move(other);

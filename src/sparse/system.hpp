@@ -41,6 +41,8 @@ class System {
   bool is_reordered() const { return is_reordered_; }
   Index stored_row(Index row) const { return is_reordered_ ? order_[row] : row; }
 
+  /// See Pattern::weak.
+  void set_weak_rows(List<char> weak);
   /// Collective. Takes this pattern in place of its own if they are equal, so that what was made for it stays valid.
   bool adopt(std::shared_ptr<const Pattern> other);
 

@@ -45,7 +45,7 @@ TEST(Promise, CostOfADenseRowBesideAMask) {
 }
 
 // The diagonal is small, but pivots in pairs are at hand. To delay them all takes a thousand times the flops.
-TEST(Promise, DISABLED_CostOfALongStepOfAStaggeredWave) {
+TEST(Promise, CostOfALongStepOfAStaggeredWave) {
   const Grid grid{40, 40};
   for (const std::string &options : {by_krylov(), kPreonly + by_package()}) {
     const double of_short_step = flops_to_solve(staggered_wave(grid, 1), options);
