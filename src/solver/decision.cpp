@@ -126,7 +126,7 @@ class Situation {
     const Costs &costs = costs_of(held().recipe.preset);
     const double extra = iterations(quality.rate) - iterations(costs.rate);
     if (extra > kMostExtraIterations || extra * costs.iteration > costs.factorization)
-      return quality.is_bound && !holds_incomplete() ? Decision{Decision::measure, "the bound may be far off"}
+      return quality.steps == 0 && !holds_incomplete() ? Decision{Decision::measure, "the bound may be far off"}
                                                      : replace("the old factor would take too many iterations");
     return holds_incomplete() ? review_incomplete() : review_regret();
   }
@@ -242,7 +242,8 @@ History after_solve(History history, const Facts &facts, int iterations, bool co
   const Situation situation(facts, history);
   const Costs &costs = situation.costs_of(held.recipe.preset);
   History::OfFactor &factor = history.factor;
-  factor.last_cost = Situation::cost_of(iterations, costs);
+  const bool was_tried = held.is_stale && history.matrix.solves == 1;
+  factor.last_cost = Situation::cost_of(iterations + (was_tried ? held.quality->steps : 0), costs);
   factor.last_failed = !converged;
   factor.served_stale = factor.served_stale || held.is_stale;
   factor.spent += factor.last_cost;

@@ -11,7 +11,7 @@ struct Quality {
   double rate = 0;  // the share of the error that an iteration leaves
   double condition =
       1;  // of inv(F) A in the user's units; a Krylov method's error may be this many times its tolerance
-  bool is_bound = false;  // both may be much better
+  int steps = 0;  // of the trial; without one, the two are bounds that may be far off
 
   bool is_safe() const;
 };
@@ -32,7 +32,7 @@ struct Facts {
     bool is_lu = false;
     double asymmetry = 0;  // the share of the error that an iteration leaves because the skew part was dropped
     bool is_stale = false;
-    double change = 1;               // Change::ratio of the latest matrix
+    double change = 1;               // Change::condition_bound of the latest matrix
     std::optional<Quality> quality;  // for the latest matrix and the demand's side, once that is known
   };
   std::optional<Held> held;

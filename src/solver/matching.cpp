@@ -1,5 +1,7 @@
 #include "solver/matching.hpp"
 
+#include <cmath>
+
 #include "base/scale.hpp"
 #include "numeric/scaling.hpp"
 #include "solver/tuning.hpp"

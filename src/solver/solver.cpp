@@ -21,7 +21,7 @@ OverRanks over_ranks(const Communicator &comm, Offset mine) {
 /// For a matrix that is at most this condition number away from the one that had this quality.
 Quality degraded(const Quality &quality, double condition) {
   const double root = (1 + quality.rate) / (1 - quality.rate);
-  return {rate_for(root * root * condition), quality.condition * condition, true};
+  return {rate_for(root * root * condition), quality.condition * condition};
 }
 
 }  // namespace
@@ -95,8 +95,11 @@ void Solver::load(const Input &input) {
 void Solver::compare_with_factored() {
   const Trace::Scope scope(trace_, Phase::compare);
   Change &change = matrix_.change;
-  if (has_factor())
-    change = compare(factor_.factored(), system(), options_.refactor_tolerance.value_or(kRoundOffChange));
+  if (has_factor()) {
+    const Array<float> unknown;
+    change = compare(factor_.factored(), system(), options_.refactor_tolerance.value_or(kRoundOffChange),
+                     made_.trials.lower ? made_.trials.lower->softness() : unknown);
+  }
   if (!has_factor() || !change.is_near) history_.matrix = {};
   for (const Side side : Sides(true)) {
     const std::optional<Quality> &fresh = made_.quality[side];
@@ -117,7 +120,7 @@ Facts Solver::facts() const {
   facts.options = options_;
   if (has_factor()) {
     facts.held = {made_.report.recipe,     factor_.is_lu(),      factor_.asymmetry(),
-                  !matrix_.change.is_near, matrix_.change.ratio, matrix_.quality[demand_.side]};
+                  !matrix_.change.is_near, matrix_.change.condition_bound, matrix_.quality[demand_.side]};
   }
   add_prices(facts, system(), factor_.inverse(), made_.costs);
   return facts;

@@ -29,7 +29,11 @@ Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor
   system.multiply(side, solution_, smooth, load);
   factor.solve(load.data(), smooth.data(), side);
   const double scale = 1 / std::max(largest(smooth), std::numeric_limits<double>::min());
-  for (Index row = 0; row < pattern.rows(); ++row) solution_[row] += scale * smooth[row];
+  softness_.resize(pattern.rows());
+  for (Index row = 0; row < pattern.rows(); ++row) {
+    solution_[row] += scale * smooth[row];
+    softness_[row] = static_cast<float>(std::clamp(2 * std::abs(smooth[row]), 4.0, 1e30));
+  }
 }
 
 double Trial::largest(const Array<double> &x) const {
@@ -72,7 +76,7 @@ Quality Trial::run(const System &system, double goal) {
     most = std::max(most, stretch);
     const double left = largest(error) / start;
     // So few steps see only a part of the range: on an indefinite matrix, 7 of 35.
-    const Quality quality{std::pow(left, 1.0 / steps), std::pow(most / least, 1.5)};
+    const Quality quality{std::pow(left, 1.0 / steps), std::pow(most / least, 1.5), steps};
     // The first step may only move the error about, so it is too early to give up on the rate.
     if (left <= goal || !Quality{steps > 1 ? quality.rate : 0, quality.condition}.is_safe()) return quality;
   }

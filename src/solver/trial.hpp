@@ -17,6 +17,9 @@ class Trial {
   /// Iterates until the largest error has fallen to the share `goal`, or the factor has proved unsafe.
   Quality run(const System &system, double goal);
 
+  /// By row, about inv(F) |A| 1: how far the unknown moves if each equation is off by its own size.
+  const Array<float> &softness() const { return softness_; }
+
  private:
   void apply(const System &system, Array<double> &x, Array<double> &work, Array<double> &y);
   double largest(const Array<double> &x) const;
@@ -25,6 +28,7 @@ class Trial {
   Side side_;
   Array<double> weights_;  // empty for the user's units
   Array<double> solution_;
+  Array<float> softness_;
 };
 
 }  // namespace phif

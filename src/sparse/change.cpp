@@ -54,18 +54,20 @@ bool is_near(const System &old, const System &now, double tolerance) {
 // A symmetric matrix with a dominant diagonal is a sum of terms |a_ij| (x_i +- x_j)^2 and margin_i x_i^2, so the ratios
 // of those bound the spectrum of inv(old) new. A row's margin also supports its couplings, which may then be anything.
 // Without symmetry, |inv(old) (new - old)| is at most the largest change of a row over its margin (Varah).
-Change compare(const System &old, const System &now, double tolerance) {
+Change compare(const System &old, const System &now, double tolerance, const Array<float> &softness) {
   const auto same_place = [](const Entry &a, const Entry &b) { return !(a < b || b < a); };
   const bool is_aligned =
       std::equal(old.border().begin(), old.border().end(), now.border().begin(), now.border().end(), same_place);
   if (now.pattern().comm().any(&old.pattern() != &now.pattern() || !is_aligned))
-    return {false, HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    return {false, HUGE_VAL, HUGE_VAL};
   const Pattern &pattern = old.pattern();
   if (!pattern.comm().any(!is_near(old, now, tolerance))) return {};
   const double *before = old.matrix()->values.data();
   const double *after = now.matrix()->values.data();
+  const bool is_dominant = std::max(old.survey().radius, now.survey().radius) <= 1 + 4 * kRoundOff;
   Extremes extremes;
   double varah = 0;
+  double decay = 0;
   Index border = 0;
   for (Index row = 0; row < pattern.rows(); ++row) {
     Offset diagonal = 0;
@@ -89,16 +91,22 @@ Change compare(const System &old, const System &now, double tolerance) {
     if (distance > varah * old_margin) varah = old_margin > 0 ? distance / old_margin : HUGE_VAL;
     extremes.add(old_margin, new_margin, 0, kRoundOff * size);
     const double share = support / pattern.degree(row);
-    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) extremes.add(before[e], after[e], share);
+    for (Offset e = pattern.starts[row]; is_dominant && e < pattern.starts[row + 1]; ++e)
+      extremes.add(before[e], after[e], share);
+    const double held = softness.empty() ? 0 : std::min(old_size, size) / softness[row];
+    if (distance <= decay * held) continue;
+    Extremes of_row{HUGE_VAL, decay};
+    of_row.add(old_margin, new_margin, held);
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) of_row.add(before[e], after[e], held);
+    decay = of_row.decay;
   }
-  std::array<double, 3> most{extremes.growth, extremes.decay, varah};
+  std::array<double, 4> most{extremes.growth, extremes.decay, varah, decay};
   pattern.comm().max(most.data(), count(most));
 
-  Change change{false, (1 + most[0]) * (1 + most[1]), 1 + most[1],
-                most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
-  const bool is_dominant = std::max(old.survey().radius, now.survey().radius) <= 1 + 4 * kRoundOff;
-  if (change.ratio < change.condition_bound && is_dominant && old.is_symmetric() && now.is_symmetric())
-    change.condition_bound = change.ratio;
+  Change change{false, 1 + most[3], most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
+  const double ratio = (1 + most[0]) * (1 + most[1]);
+  if (ratio < change.condition_bound && is_dominant && old.is_symmetric() && now.is_symmetric())
+    change.condition_bound = ratio;
   return change;
 }
 
