@@ -46,10 +46,12 @@ void expect_as_with_inner_lu(const System &system, const Problem &problem, const
       options += " -" + prefix + "pc_type " + type + " -" + prefix + "pc_factor_mat_solver_type petsc";
     return Solver(system, options).solve(rhs);
   };
+  const Logged before = logged("PCPHIFApply");
   const Solution by_lu = solve_with("lu"), solution = solve_with("phif");
   EXPECT_TRUE(is_right(by_lu, known, 1e-8));
   EXPECT_TRUE(is_right(solution, known, 1e-8));
   EXPECT_LE(solution.iterations, by_lu.iterations + 1);
+  EXPECT_GT((logged("PCPHIFApply") - before).flops, 0) << "the options did not reach the inner solver";
 }
 
 }  // namespace
@@ -75,15 +77,18 @@ TEST(Promise, NestedInDeflation) {
 }
 
 TEST(Promise, NestedInOneBlockOfBlockJacobi) {
-  const Problem problem = laplacian({28, 28, 28});
+  const AsLargeVolume volume;
+  const Problem problem = laplacian({14, 14, 14});
   const Vector known = known_solution(problem);
   const System system(problem);
   Solver solver(system, kPreonly + " -pc_type bjacobi -pc_bjacobi_blocks 1 -sub_ksp_type preonly -sub_pc_type phif");
   EXPECT_TRUE(is_right(solver.solve(rhs_for(problem, known)), known, 1e-11));
+  EXPECT_TRUE(contains(solver.view(), "type: phif"));
 }
 
 TEST(Promise, NestedInNewtonUnderAPrefixLikeABlocks) {
-  const Problem problem = laplacian({28, 28, 28});
+  const AsLargeVolume volume;
+  const Problem problem = laplacian({14, 14, 14});
   const Vector known = known_solution(problem);
   const System system(problem);
   const OwnedVec x = system.distribute(Vector(problem.size()));

@@ -57,8 +57,9 @@ TEST(Promise, StateOfManySetUpsLeavesTheHeapFlat) {
         }
       return heap_bytes();
     };
-    const int rounds = scaled(15, 500);
-    const double before = heap_after(5);
-    EXPECT_LT(heap_after(rounds) - before, 4096 + 48 * rounds) << options;
+    // A leak shows in both halves of the run. A cache of the allocator or of PETSc fills once.
+    const int rounds = scaled(12, 250);
+    const double start = heap_after(5), middle = heap_after(rounds), end = heap_after(rounds);
+    EXPECT_LT(std::min(middle - start, end - middle), 4096 + 48 * rounds) << options;
   }
 }
