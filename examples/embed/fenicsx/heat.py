@@ -68,8 +68,6 @@ def main() -> None:
     ksp.setFromOptions()
 
     start = time.perf_counter()
-    ksp.setUp()
-    ready = time.perf_counter()
     b = explicit.createVecLeft()
     iterations = 0
     for _ in range(steps):
@@ -81,8 +79,8 @@ def main() -> None:
     done = time.perf_counter()
 
     error = (state.vector - exact).norm(PETSc.NormType.INFINITY)
-    PETSc.Sys.Print(f"{ksp.pc.getType()}: {b.size} unknowns, setup {ready - start:.2f} s, {steps} steps "
-                    f"{done - ready:.2f} s, iterations {iterations / steps:.1f}, error {error:.1e}")
+    PETSc.Sys.Print(f"{ksp.pc.getType()}: {b.size} unknowns, setup and {steps} steps {done - start:.2f} s, "
+                    f"iterations {iterations / steps:.1f}, error {error:.1e}")
 
 
 if __name__ == "__main__":

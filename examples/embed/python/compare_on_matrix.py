@@ -117,9 +117,7 @@ def solve(A: PETSc.Mat, ksp_type: str, pc_type: str) -> str:
 
     start = time.perf_counter()
     try:
-        ksp.setUp()
-        ready = time.perf_counter()
-        ksp.solve(b, x)
+        ksp.solve(b, x)  # PHIF factors here and not in setUp(), so only the sum of the two can be timed
     except PETSc.Error as error:
         return f"failed: {message_of(error)}"
     done = time.perf_counter()
@@ -128,7 +126,8 @@ def solve(A: PETSc.Mat, ksp_type: str, pc_type: str) -> str:
     if ksp.reason < 0:
         cause = phif.failure_message(ksp.pc) if pc_type == "phif" else ""
         return f"failed with KSPConvergedReason {ksp.reason}. {cause}"
-    return (f"setup {ready - start:.3f} s, solve {done - ready:.3f} s, "
+    ksp.solve(b, x)
+    return (f"setup and solve {done - start:.3f} s, another solve {time.perf_counter() - done:.3f} s, "
             f"{ksp.type} iterations {ksp.its}, error {np.abs(x.array - solution.array).max():.1e}")
 
 
