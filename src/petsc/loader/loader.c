@@ -10,6 +10,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "petsc/loader/host.h"
 
@@ -86,10 +87,13 @@ static void register_refusals(const Host *host) {
   if (offers(host, MATSOLVERPHIF, MATSEQAIJ, MAT_FACTOR_LU)) return; /* another build of PHIF came first */
   (void)HOST_FUNCTION(host, PCRegister)(PCPHIF, refuse_pc);
   for (size_t t = 0; t < sizeof types / sizeof *types; ++t) {
+    /* The same prefix as in PHIFRegisterFactorPackage(), so that a later build that fits replaces this entry. */
+    char prefix[16];
+    snprintf(prefix, sizeof prefix, "%.*s", (int)strlen(types[t]) - 1, types[t]);
     for (size_t k = 0; k < sizeof kinds / sizeof *kinds; ++k) {
       /* The first package for a type is its default, and would be called by programs that never named it. */
       if (!offers(host, NULL, types[t], kinds[k])) continue;
-      (void)HOST_FUNCTION(host, MatSolverTypeRegister)(MATSOLVERPHIF, types[t], kinds[k], refuse_factor);
+      (void)HOST_FUNCTION(host, MatSolverTypeRegister)(MATSOLVERPHIF, prefix, kinds[k], refuse_factor);
     }
   }
 }
