@@ -13,7 +13,7 @@ target_compile_options(phif_core PRIVATE -fno-math-errno)
 include(${PROJECT_SOURCE_DIR}/cmake/Kernels.cmake)
 
 file(GLOB plugin_sources CONFIGURE_DEPENDS petsc/*.cpp)
-add_library(phif_solver MODULE ${plugin_sources})
+add_library(phif_solver SHARED ${plugin_sources})
 target_include_directories(phif_solver PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(phif_solver PRIVATE phif_petsc phif_core)
 set_target_properties(phif_solver PROPERTIES VISIBILITY_INLINES_HIDDEN ON)
