@@ -7,10 +7,12 @@ template <class Operand>
 PetscErrorCode Apply(PC pc, Operand x, Operand y, phif::Side first) {
   PC_PHIF &state = PHIFState(pc);
   phif::Engine &engine = state.engine;
+  PetscInt columns = 1;
 
   PetscFunctionBegin;
   const phif::Use use = state.solve.skips_presolve ? phif::Use::answer : phif::Use::fixed;
-  PetscCall(PHIFPrepare(pc, {use, 0, engine.last_demand().definite, first}));
+  if constexpr (std::is_same_v<Operand, Mat>) PetscCall(MatGetSize(x, nullptr, &columns));
+  PetscCall(PHIFPrepare(pc, {use, 0, engine.last_demand().definite, first, static_cast<double>(columns)}));
   // A user who sets the accuracy, or asks for the symmetric part, gets just that.
   const bool is_the_users =
       engine.options.fixes_accuracy() || (engine.options.factorization == phif::Factoring::cholesky &&

@@ -34,16 +34,22 @@ double dominance_of(const System &system, const Options &options) {
   return dominance > 0 && incomplete_quality(1 - dominance).is_safe() ? dominance : 0;
 }
 
+double entries_of(Preset preset, const System &system, double exact_entries, bool is_3d_like) {
+  return is_3d_like ? std::min(exact_entries, row_of(preset).fill * system.survey().entries) : exact_entries;
+}
+
+double bytes_of(Precision precision) {
+  return precision == Precision::half ? 2 : precision == Precision::single ? 4 : 8;
+}
+
 /// Before a factor exists.
 Costs estimate(Preset preset, const System &system, double exact_entries, bool is_3d_like, int sides) {
-  const auto entries_of = [&](Preset of) {
-    return is_3d_like ? std::min(exact_entries, row_of(of).fill * system.survey().entries) : exact_entries;
-  };
+  const double entries = entries_of(preset, system, exact_entries, is_3d_like);
   const Precision precision = row_of(preset).precision;
-  const double bytes = precision == Precision::half ? 2 : precision == Precision::single ? 4 : 8;
-  const double growth = entries_of(preset) / entries_of(Preset::half) * (precision == Precision::half ? 1 : 1.3);
+  const double growth =
+      entries / entries_of(Preset::half, system, exact_entries, is_3d_like) * (precision == Precision::half ? 1 : 1.3);
   return {kFactorPerExactEntry * exact_entries * sides * growth,
-          krylov_cost(system) + kApplyPerByte * 2 * bytes * entries_of(preset), row_of(preset).rate};
+          krylov_cost(system) + kApplyPerByte * 2 * bytes_of(precision) * entries, row_of(preset).rate};
 }
 
 }  // namespace
@@ -64,11 +70,29 @@ Costs costs_of(const Approximation &factor, double rate) {
           krylov_cost(system) + kApplyPerByte * streamed, rate};
 }
 
-void add_prices(Facts &facts, const System &system, const Inverse &inverse, const Costs &actual) {
+// The matrix and the plan take 30 bytes for each entry. In 3D the active matrix is as large as the factor.
+double peak_bytes(Preset preset, const System &system, const Plan &plan, const Options &options, bool is_lu) {
+  const bool is_3d = is_3d_like(plan, options);
+  const Settings settings = settings_for(preset, options, plan);
+  const double entries = entries_of(preset, system, plan.exact_entries, is_3d && settings.tolerance > 0);
+  const double factor = entries * bytes_of(settings.precision) * (is_lu ? 2 : 1);
+  return (30 * system.survey().entries + (is_3d ? 2 : 1.2) * factor) / system.pattern().comm().size();
+}
+
+void add_prices(Facts &facts, const System &system, const Inverse &inverse, const Costs &actual,
+                bool compresses_badly) {
   facts.dominance = dominance_of(system, facts.options);
   facts.has_plan = inverse.has_plan_for(system.pattern());
   facts.is_3d_like = facts.has_plan && is_3d_like(inverse.plan(), facts.options);
   if (facts.is_3d_like && inverse.plan().exact_flops < kUncompressedFlops) facts.accurate = Preset::exact;
+  // The interpolative decomposition may lose definiteness when it is rough.
+  if (facts.options.compression == Compression::id) facts.lowest = Preset::half;
+  if (facts.is_3d_like) {
+    const Survey &survey = system.survey();
+    const bool is_vector = compresses_badly || survey.like_signs - std::abs(survey.excess) > kLikeSignsOfVector;
+    facts.is_large = mean_front(inverse.plan(), facts.options) > (is_vector ? kLargeFrontOfVector : kLargeFront);
+    if (is_vector && !facts.is_large && !facts.options.precision) facts.lowest = Preset::single;
+  }
   const double exact_entries =
       std::max(1.0, facts.has_plan ? inverse.plan().exact_entries : kLeastFill * system.survey().entries);
   // Only the choice of the incomplete factor needs the sides before there is a complete one.

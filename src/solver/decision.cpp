@@ -30,7 +30,7 @@ class Situation {
   }
 
   double iterations(double rate) const {
-    const double digits = std::log(std::max(demand_.tolerance, 1e-14));
+    const double digits = std::log(std::max(iterates() ? demand_.tolerance : 0, 1e-14));
     return std::max(1.0, std::ceil(digits / std::log(std::clamp(rate, 1e-16, 1 - 1e-9)) - 1e-9));
   }
 
@@ -45,7 +45,7 @@ class Situation {
     return cost_of(explained, costs) - cost_of(std::min(explained, iterations(better.rate)), better);
   }
 
-  /// A solve also applies the preconditioner to its first residual.
+  /// A Krylov method also applies the preconditioner to its first residual, and refinement checks its last one.
   static double cost_of(double iterations, const Costs &costs) { return (iterations + 1) * costs.iteration; }
   const Costs &costs_of(Preset preset) const { return facts_.costs[index_of(preset)]; }
   bool holds_incomplete() const { return facts_.held && held().recipe.preset == Preset::incomplete; }
@@ -54,7 +54,9 @@ class Situation {
   }
 
   /// Among the complete factors.
-  Preset first_choice() const { return std::min(std::max(usual_choice(), learned_.preset), highest_complete()); }
+  Preset first_choice() const {
+    return std::min(std::max({usual_choice(), facts_.lowest, learned_.preset}), highest_complete());
+  }
 
  private:
   const Facts::Held &held() const { return *facts_.held; }
@@ -77,14 +79,20 @@ class Situation {
   /// A step costs iterations times bytes. In 3D, a few iterations with a small factor are cheapest.
   Preset usual_choice() const {
     if (demand_.use == Use::itself) return facts_.accurate;
+    if (demand_.use == Use::answer) {
+      const auto total = [&](Preset preset) {
+        const Costs &costs = costs_of(preset);
+        return costs.factorization + demand_.columns * cost_of(iterations(costs.rate), costs);
+      };
+      if (!facts_.is_large) return Preset::exact;
+      return total(facts_.accurate) < total(Preset::half) ? facts_.accurate : Preset::half;
+    }
     // Storage that the user has chosen does not follow the solve's tolerance.
-    if (!iterates() || facts_.options.precision)
-      return facts_.is_3d_like ? Preset::half : demand_.use == Use::answer ? Preset::exact : Preset::fine;
+    if (!iterates() || facts_.options.precision) return facts_.is_3d_like ? Preset::half : Preset::fine;
     // The price outweighs a few short solves. In 2D it is so low that the first factor had better be made to last.
-    // The interpolative decomposition may lose definiteness when it is rough.
     const bool is_loose = demand_.tolerance >= row_of(Preset::single).rate;
     const bool is_brief = !is_settled() && (facts_.is_3d_like || past_.pattern.changes);
-    if (is_loose && is_brief) return facts_.options.compression == Compression::id ? Preset::half : Preset::rough;
+    if (is_loose && is_brief) return Preset::rough;
     if (facts_.is_3d_like || expects_drift()) return Preset::half;
     return is_loose ? Preset::single : Preset::fine;
   }
@@ -127,7 +135,7 @@ class Situation {
     const double extra = iterations(quality.rate) - iterations(costs.rate);
     if (extra > kMostExtraIterations || extra * costs.iteration > costs.factorization)
       return quality.steps == 0 && !holds_incomplete() ? Decision{Decision::measure, "the bound may be far off"}
-                                                     : replace("the old factor would take too many iterations");
+                                                       : replace("the old factor would take too many iterations");
     return holds_incomplete() ? review_incomplete() : review_regret();
   }
 
@@ -152,7 +160,7 @@ class Situation {
   /// Under a matrix that has stopped changing, the solves cost the same for ever. The price of a better factor is known
   /// and the number of solves is not, so the classic rule holds: rent until the rent has come to the price.
   Decision review_regret() const {
-    if (iterates() && can_improve() && past_.pattern.regret >= costs_of_better().factorization)
+    if (can_improve() && past_.pattern.regret >= costs_of_better().factorization)
       return replace("a better factor would have paid for itself by now", better());
     return {Decision::keep, held().is_stale ? "it costs less than a new one" : "it is fresh"};
   }
@@ -160,6 +168,7 @@ class Situation {
   Preset better() const {
     const Preset preset = held().recipe.preset;
     if (held().is_stale || drops_too_much() || first_choice() > preset) return first_choice();
+    if (!iterates()) return demand_.use == Use::answer ? std::min(facts_.accurate, learned_.highest) : preset;
     return facts_.options.precision || held().recipe.singular ? preset : std::min(above(preset), learned_.highest);
   }
   bool can_improve() const {
@@ -225,18 +234,24 @@ History after_factor(History history, const Facts &facts, const Recipe &asked, c
     pattern.regret = 0;
   }
 
+  // One hard matrix must not make all later ones dear, so a lesson is forgotten: after one more factor at first, and
+  // then after four times as many each time.
   Recipe &learned = pattern.learned;
-  if (accepted.preset > asked.preset) learned.preset = accepted.preset;
   if (accepted.highest < asked.highest) learned.highest = accepted.highest;
-  learned.lu = learned.lu || (accepted.lu && !asked.lu);
-  learned.in_double = accepted.in_double;
-  learned.singular = accepted.singular;
+  if (accepted.preset > asked.preset || accepted.lu != asked.lu || accepted.in_double != asked.in_double) {
+    if (accepted.preset > asked.preset) learned.preset = accepted.preset;
+    learned.lu = accepted.lu;
+    learned.in_double = accepted.in_double;
+    pattern.credit = 1 << std::min(2 * pattern.failures++, 20);
+  } else if (is_stale && --pattern.credit == 0) {
+    learned = {Preset::rough, learned.highest};
+  }
   history.factor = {};
   return history;
 }
 
 History after_solve(History history, const Facts &facts, int iterations, bool converged) {
-  PHIF_ASSERT(facts.held && facts.demand.use == Use::iteration);
+  PHIF_ASSERT(facts.held && facts.held->quality);
   const Facts::Held &held = *facts.held;
   ++history.matrix.solves;
   const Situation situation(facts, history);

@@ -10,7 +10,7 @@ namespace phif {
 struct Quality {
   double rate = 0;  // the share of the error that an iteration leaves
   double condition =
-      1;  // of inv(F) A in the user's units; a Krylov method's error may be this many times its tolerance
+      1;          // of inv(F) A in the user's units; a Krylov method's error may be this many times its tolerance
   int steps = 0;  // of the trial; without one, the two are bounds that may be far off
 
   bool is_safe() const;
@@ -39,6 +39,8 @@ struct Facts {
 
   bool has_plan = false;  // until then, the costs of complete factors are lower bounds
   bool is_3d_like = false;
+  bool is_large = false;           // compression saves time in the factorization too
+  Preset lowest = Preset::rough;   // that is likely to pass its trial
   Preset accurate = Preset::fine;  // the cheapest whose error is near round-off
   double dominance = 0;  // one less the Gershgorin radius, or a guess at its like; zero rules out `incomplete`
   std::array<Costs, kPresetCount> costs;
@@ -48,6 +50,8 @@ struct Facts {
 struct History {
   struct OfPattern {
     Recipe learned{Preset::rough};  // what retries have found to be needed, from the lowest preset that has not failed
+    int failures = 0;               // times that a retry had to learn something
+    int credit = 0;                 // factors for which that is still believed
     double failed_dominance = 0;    // of a matrix whose incomplete factor failed its trial
     double bias = 1;                // the incomplete factor's iterations over the predicted ones
     double regret = 0;              // what a better factor would have saved by now

@@ -28,7 +28,8 @@ List<char> find_weak_rows(const Matrix &matrix, const Array<double> &diagonal) {
   for (Index row = 0; row < pattern.rows(); ++row) {
     bool waits = pattern.is_weak(row);
     for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
-      waits = waits || (degrees[pattern.columns[e]] < degrees[row] && growth(matrix, diagonal, row, e) > tuning::kLargeGrowth);
+      waits = waits ||
+              (degrees[pattern.columns[e]] < degrees[row] && growth(matrix, diagonal, row, e) > tuning::kLargeGrowth);
     weak[row] = static_cast<char>(waits);
   }
   copy_along(pattern.comm(), pattern.halo(), weak);

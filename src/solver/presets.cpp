@@ -22,7 +22,11 @@ bool is_3d_like(const Plan &plan, const Options &options) {
   return options.as_3d || (plan.separator_fill >= tuning::kFillOf3d && unknowns >= tuning::kUnknownsOf3d);
 }
 
-Settings settings_for(Preset preset, const Options &options, const Plan & /*plan*/) {
+double mean_front(const Plan &plan, const Options &options) {
+  return options.as_3d ? HUGE_VAL : plan.exact_flops / std::max(plan.exact_entries, 1.0);
+}
+
+Settings settings_for(Preset preset, const Options &options, const Plan &plan) {
   if (options.precision.value_or(Precision::full) != Precision::full)
     preset = *options.precision == Precision::half ? Preset::half : Preset::single;
   const PresetRow &row = row_of(preset);
@@ -37,6 +41,12 @@ Settings settings_for(Preset preset, const Options &options, const Plan & /*plan
   const bool spare_bytes = !options.precision && settings.precision == Precision::full && settings.tolerance >= 1e-7;
   settings.correction_precision = spare_bytes ? Precision::single : settings.precision;
   settings.single_work = settings.precision == Precision::half && accuracy >= 1e-4;
+  // Compressing to six digits takes double, and costs more than a moderate front does in float without it.
+  if (preset == Preset::single && !options.tolerance && !options.precision && is_3d_like(plan, options) &&
+      mean_front(plan, options) < 2 * tuning::kLargeFrontOfVector) {
+    settings.tolerance = 0;
+    settings.single_work = true;
+  }
   settings.skip_levels = options.skip_levels.value_or(0);
   settings.min_face = options.skip_levels ? 1 : smallest_face(accuracy);
   settings.edges = options.edges;

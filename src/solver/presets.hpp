@@ -46,11 +46,15 @@ struct Demand {
   double tolerance = 0;     // of the iteration
   bool definite = false;    // the method needs it, so an indefinite matrix is a failure
   Side side = Side::lower;  // the upper one for a solve with the transpose
+  double columns = 1;       // the right-hand sides that are at hand
 };
 
 /// Whether the separators grow as in 3D, where compression pays. A 2D problem, a thin slab or a small block is better
 /// served by an almost exact factor.
 bool is_3d_like(const Plan &plan, const Options &options);
+
+/// Flops for each entry of the exact factor, which is about the size of the fronts that hold most of them.
+double mean_front(const Plan &plan, const Options &options);
 
 /// The preset is ignored as far as the options fix the accuracy.
 Settings settings_for(Preset preset, const Options &options, const Plan &plan);

@@ -30,6 +30,8 @@ class Refinement {
         residual_(pattern_.vertices()),
         slack_(pattern_.vertices()) {}
 
+  int iterations = 1;
+
   bool run() {
     find_residual();
     if (!pattern_.comm().any(!holds(1))) return true;
@@ -57,10 +59,11 @@ class Refinement {
       Array<double> image(pattern_.vertices());
       pattern_.comm().check();
       factor_.solve(residual_.data(), direction.data(), side_);
+      ++iterations;
       system_.multiply(side_, direction, image);
       if (is_pinned_) factor_.add_springs(direction, image);
       if (!gcr.step(std::move(direction), std::move(image), residual_, x_)) return;
-      if (!pattern_.comm().any(!holds(0.25)) || gcr.norm(residual_) <= goal) return;
+      if (!pattern_.comm().any(!holds(0.1)) || gcr.norm(residual_) <= goal) return;
     }
   }
 
@@ -71,7 +74,7 @@ class Refinement {
     if (is_pinned_) factor_.add_springs(last_, residual_);
     for (Index i = 0; i < n_; ++i) {
       residual_[i] = b_[i] - residual_[i];
-      slack_[i] = kEpsilon * (4 + std::sqrt(pattern_.degree(i))) * (slack_[i] + std::abs(b_[i]));
+      slack_[i] = 4 * kEpsilon * (4 + std::sqrt(pattern_.degree(i))) * (slack_[i] + std::abs(b_[i]));
     }
   }
 
@@ -135,8 +138,9 @@ class Refinement {
 
 }  // namespace
 
-bool refine(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned) {
-  return Refinement(system, factor, side, b, x, is_pinned).run();
+Refined refine(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned) {
+  Refinement refinement(system, factor, side, b, x, is_pinned);
+  return {refinement.run(), refinement.iterations};
 }
 
 // The steps converge to the forces on the pins. A Krylov method would go on, and take its own round-off for progress.

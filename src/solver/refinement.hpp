@@ -5,10 +5,16 @@
 
 namespace phif {
 
+struct Refined {
+  bool is_solution;
+  int iterations;
+};
+
 /// Collective. Improves x, which is inv(F) b, until each equation of A x = b holds to the round-off in its own terms,
 /// or the residual stops falling. On the upper side it is A^T x = b. With `is_pinned`, a singular A has the pins of the
-/// factor. Returns whether x is a solution.
-bool refine(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned = true);
+/// factor.
+Refined refine(const System &system, Approximation &factor, Side side, const double *b, double *x,
+               bool is_pinned = true);
 
 /// Collective. Whether some x brings the 2-norm of b - A x down to `goal`.
 bool is_reachable(const System &system, Approximation &factor, Side side, const double *b, double goal);

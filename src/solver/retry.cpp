@@ -27,7 +27,8 @@ Step after_trial(Recipe recipe, const Outcome &outcome) {
   }
   if (recipe.preset < recipe.highest && !recipe.singular) {
     if (is_safe) recipe.fallback = recipe.preset;
-    recipe.preset = !is_safe && outcome.exact_is_near ? recipe.highest : above(recipe.preset);
+    const bool skips = !is_safe && outcome.exact_is_near && recipe.preset >= Preset::single;
+    recipe.preset = skips ? recipe.highest : above(recipe.preset);
     return {Step::retry, recipe, is_safe ? "it would take too many iterations" : "it could hide errors"};
   }
   if (is_safe) return {Step::accept, recipe, "there is no better one"};
@@ -73,8 +74,8 @@ Step next(Recipe recipe, const Outcome &outcome) {
     case Result::out_of_memory:
       break;
   }
-  if (!recipe.fallback) return {Step::fail, recipe, ""};
-  recipe.preset = recipe.highest = *std::exchange(recipe.fallback, std::nullopt);
+  if (!recipe.fallback && (recipe.preset <= Preset::half || recipe.singular)) return {Step::fail, recipe, ""};
+  recipe.preset = recipe.highest = std::exchange(recipe.fallback, std::nullopt).value_or(Preset::half);
   return {Step::retry, recipe, "a better factor does not fit in memory"};
 }
 

@@ -119,10 +119,14 @@ Facts Solver::facts() const {
   facts.demand = demand_;
   facts.options = options_;
   if (has_factor()) {
-    facts.held = {made_.report.recipe,     factor_.is_lu(),      factor_.asymmetry(),
-                  !matrix_.change.is_near, matrix_.change.condition_bound, matrix_.quality[demand_.side]};
+    facts.held = {made_.report.recipe,
+                  factor_.is_lu(),
+                  factor_.asymmetry(),
+                  !matrix_.change.is_near,
+                  matrix_.change.condition_bound,
+                  matrix_.quality[demand_.side]};
   }
-  add_prices(facts, system(), factor_.inverse(), made_.costs);
+  add_prices(facts, system(), factor_.inverse(), made_.costs, pattern_.compresses_badly);
   return facts;
 }
 
@@ -193,6 +197,11 @@ void Solver::make(const Facts &facts, const Recipe &asked) {
       const Cause cause = outcome.is_lu ? Cause::singular : Cause::not_definite;
       Failure last = failure.value_or(Failure(cause, step.reason));
       last.cause = is_memory ? Cause::out_of_memory : cause;
+      if (is_memory && recipe.preset != Preset::incomplete) {
+        const double bytes = peak_bytes(recipe.preset, system(), factor_.inverse().plan(), options_, outcome.is_lu);
+        last.message += format("; the whole setup would need about %.0f MB on each rank",
+                               std::ceil(std::max(bytes / kMegabyte, 1.1 * options_.max_megabytes.value_or(0))));
+      }
       last.shared = true;
       throw last;
     }
@@ -246,10 +255,9 @@ Outcome Solver::attempt(const Recipe &recipe, std::optional<Failure> &failure) {
   outcome.in_float = inverse.settings().single_work;
   if (!has_factor()) return outcome;
   if (factor_.form().asymmetry.size > 0) outcome.skew = factor_.asymmetry() > 1e-3 ? Skew::large : Skew::small;
-  // In 2D it always is, but the half preset costs a quarter of it in each iteration.
-  outcome.exact_is_near =
-      (recipe.preset > Preset::rough || is_3d_like(inverse.plan(), options_)) &&
-      inverse.plan().exact_flops * factor_.form().sides.count() < tuning::kExactIsNear * inverse.findings().flops;
+  const double exact_flops = inverse.plan().exact_flops * factor_.form().sides.count();
+  outcome.exact_is_near = exact_flops < tuning::kExactIsNear * inverse.findings().flops;
+  if (inverse.settings().tolerance > 0) pattern_.compresses_badly = inverse.findings().flops > exact_flops;
   return outcome;
 }
 
@@ -279,7 +287,7 @@ Result Solver::judge(const Recipe &recipe) {
 }
 
 void Solver::record_solve(int iterations, bool converged) {
-  if (has_factor() && demand_.use == Use::iteration)
+  if (has_factor() && demand_.use == Use::iteration && matrix_.quality[demand_.side])
     guarded([&] { history_ = after_solve(history_, facts(), iterations, converged); });
 }
 

@@ -110,9 +110,10 @@ class Solver {
   struct OfPattern {
     System system;
     Geometry geometry;
-    Array<double> reordered;  // a vector of equations, if the system is reordered
-    double radius = 1;  // of Gershgorin, when the structure was found
-    double largest_rhs = 0;   // that has come with a singular matrix
+    Array<double> reordered;        // a vector of equations, if the system is reordered
+    double radius = 1;              // of Gershgorin, when the structure was found
+    double largest_rhs = 0;         // that has come with a singular matrix
+    bool compresses_badly = false;  // that took more flops than an exact factor would
     int factorizations = 0;
   };
 

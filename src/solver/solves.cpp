@@ -51,6 +51,8 @@ bool Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side fir
         for (Index row = 0; row < rows; ++row) b(row, v) = in(row, start + v) * scale;
         sizes[v] = std::isfinite(sizes[v]) ? 1 / scale : HUGE_VAL;
       }
+      demand_.columns = in.cols - start;
+      meet_demand();  // many columns pay for a better factor
       apply({b.data, rows, width, rows}, x, first);
       for (Index v = 0; v < width; ++v) {
         if (!std::isfinite(sizes[v])) continue;  // it has given what any solver gives for NaN
@@ -74,7 +76,9 @@ bool Solver::solve_column(const double *b, double *x, Side first, double scale) 
   const double *rhs = system().is_reordered() && first == Side::lower ? ordered.data() : b;
   double *solution = system().is_reordered() && first == Side::upper ? ordered.data() : x;
 
-  bool is_solved = refine(system(), factor_, first, rhs, solution);
+  const Refined refined = refine(system(), factor_, first, rhs, solution);
+  bool is_solved = refined.is_solution;
+  if (matrix_.quality[demand_.side]) history_ = after_solve(history_, facts(), refined.iterations, true);
   while (!is_solved && !factor_.has_pinned_pivots()) {
     const double before = counts_.factorizations;
     trace_.note("finds that refinement stalls");
@@ -83,7 +87,7 @@ bool Solver::solve_column(const double *b, double *x, Side first, double scale) 
     meet_demand();
     if (counts_.factorizations == before) break;
     factor_.solve(rhs, solution, first);
-    is_solved = refine(system(), factor_, first, rhs, solution);
+    is_solved = refine(system(), factor_, first, rhs, solution).is_solution;
   }
   if (is_singular() || system().survey().empty_rows > 0) {
     // What the pins hold is out of reach, unless it is round-off: that of the solve, or that in b.
@@ -103,7 +107,8 @@ bool Solver::solve_column(const double *b, double *x, Side first, double scale) 
     const double of_solve = is_solved ? tuning::kAcceptableError * std::sqrt(squares[1]) : 0;
     is_solved = std::sqrt(squares[0]) <= std::max(of_solve, round_off_in(scale * std::sqrt(squares[2])) / scale);
     // A null vector that has escaped its pin is held by a pivot, and then the pin is one too many.
-    if (!is_solved && factor_.has_pinned_pivots()) is_solved = refine(system(), factor_, first, rhs, solution, false);
+    if (!is_solved && factor_.has_pinned_pivots())
+      is_solved = refine(system(), factor_, first, rhs, solution, false).is_solution;
   }
   for (Index row = 0; solution != x && row < rows; ++row) x[system().stored_row(row)] = solution[row];
   return is_solved;

@@ -9,6 +9,14 @@ namespace phif::tuning {
 constexpr double kFillOf3d = 25;
 constexpr double kUnknownsOf3d = 20000;
 
+/// Compression saves time in the factorization once the mean front has this size, or the second for a vector field,
+/// whose faces have higher ranks. Elasticity takes 5 or 6 iterations with 16 bits at any tolerance, and 2 or 3 with 32.
+constexpr double kLargeFront = 1500;
+constexpr double kLargeFrontOfVector = 2500;
+/// A vector field shows in couplings that have the sign of the diagonal, beyond those of a mass term. Their share was
+/// 0.24 to 0.42 for elasticity and edge elements, and under 0.17 for linear and quadratic diffusion.
+constexpr double kLikeSignsOfVector = 0.22;
+
 /// A factor is safe up to this condition estimate of inv(F) A. The promise is 30.
 constexpr double kLargestCondition = 10;
 /// And up to this rate, at which 50 iterations gain 13 digits.

@@ -58,8 +58,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   const auto same_place = [](const Entry &a, const Entry &b) { return !(a < b || b < a); };
   const bool is_aligned =
       std::equal(old.border().begin(), old.border().end(), now.border().begin(), now.border().end(), same_place);
-  if (now.pattern().comm().any(&old.pattern() != &now.pattern() || !is_aligned))
-    return {false, HUGE_VAL, HUGE_VAL};
+  if (now.pattern().comm().any(&old.pattern() != &now.pattern() || !is_aligned)) return {false, HUGE_VAL, HUGE_VAL};
   const Pattern &pattern = old.pattern();
   if (!pattern.comm().any(!is_near(old, now, tolerance))) return {};
   const double *before = old.matrix()->values.data();

@@ -42,7 +42,7 @@ Offset entry_of(const Pattern &pattern, const Visitor &visitor) {
   return pattern.find(local_row(pattern, visitor), pattern.ghost_vertex(visitor.column));
 }
 
-/// Whether holds(entry, value) for each visitor and the entry at its place, and each has one.
+/// Whether holds(visitor, entry) for each visitor and the entry at its place, and each has one.
 template <class Predicate>
 bool for_visitors(const Pattern &pattern, const List<Visitor> &visitors, Predicate holds) {
   if (visitors.empty()) return true;
@@ -51,7 +51,7 @@ bool for_visitors(const Pattern &pattern, const List<Visitor> &visitors, Predica
   return std::all_of(visitors.rbegin(), visitors.rend(), [&](const Visitor &visitor) {
     const Offset entry =
         --ends[local_row(pattern, visitor)];  // the diagonal matches no visitor, and so ends the search
-    return pattern.global(pattern.columns[entry]) == visitor.column && holds(entry, visitor.value);
+    return pattern.global(pattern.columns[entry]) == visitor.column && holds(visitor, entry);
   });
 }
 
@@ -72,35 +72,48 @@ bool for_local_pairs(const Pattern &pattern, Predicate holds) {
   return true;
 }
 
-/// The rows of `pattern`, each followed by its column, with the vertices of `merged`.
+/// The rows of `pattern`, each merged with its column, with the vertices of `merged`.
 void add_rows_and_columns(const Pattern &pattern, const List<Visitor> &visitors, const List<Index> &renumbered,
                           Pattern &merged) {
-  const auto for_entries = [&](auto visit) {
-    for (Index row = 0; row < pattern.rows(); ++row) {
-      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
-        const Index vertex = pattern.columns[e];
-        visit(row, renumbered[vertex]);
-        if (vertex < pattern.rows() && pattern.find(vertex, row) < 0) visit(vertex, row);
-      }
+  const Index rows = pattern.rows();
+  List<Entry> missing;
+  Array<Offset> next(pattern.starts.begin(), pattern.starts.end() - 1);  // a row's entries meet their images in order
+  for (Index row = 0; row < rows; ++row) {
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1] && pattern.columns[e] < rows; ++e) {
+      const Index column = pattern.columns[e];
+      Offset &image = next[column];
+      while (image + 1 < pattern.starts[column + 1] && pattern.columns[image] < row) ++image;
+      if (pattern.columns[image] != row) missing.push_back({column, row, 0});
     }
-    for (const Visitor &visitor : visitors) {
-      if (entry_of(pattern, visitor) < 0) visit(local_row(pattern, visitor), merged.ghost_vertex(visitor.column));
+  }
+  for (const Visitor &visitor : visitors) {
+    if (entry_of(pattern, visitor) < 0)
+      missing.push_back({local_row(pattern, visitor), merged.ghost_vertex(visitor.column), 0});
+  }
+  std::sort(missing.begin(), missing.end());
+
+  merged.starts.resize(rows + 1);
+  merged.columns.resize(pattern.columns.size() + missing.size());
+  Index *end = merged.columns.data();
+  auto extra = missing.begin();
+  for (Index row = 0; row < rows; ++row) {
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
+      const Entry own{row, renumbered[pattern.columns[e]], 0};
+      while (extra != missing.end() && *extra < own) *end++ = extra++->vertex;
+      *end++ = own.vertex;
     }
-  };
-  merged.starts.assign(pattern.rows() + 2, 0);
-  for_entries([&](Index row, Index /*vertex*/) { ++merged.starts[row + 2]; });
-  std::partial_sum(merged.starts.begin(), merged.starts.end(), merged.starts.begin());
-  merged.columns.resize(merged.starts.back());
-  for_entries([&](Index row, Index vertex) { merged.columns[merged.starts[row + 1]++] = vertex; });
-  merged.starts.pop_back();
+    while (extra != missing.end() && extra->row == row) *end++ = extra++->vertex;
+    merged.starts[row + 1] = end - merged.columns.data();
+  }
 }
 
 }  // namespace
 
 Pattern with_mirror_images(Pattern pattern, List<Entry> &others) {
   const List<Visitor> visitors = exchange_off_rank(pattern, nullptr);
-  const bool symmetric = for_local_pairs(pattern, [](Offset /*entry*/, Offset /*image*/) { return true; }) &&
-                         for_visitors(pattern, visitors, [](Offset /*entry*/, double /*value*/) { return true; });
+  const bool symmetric =
+      for_local_pairs(pattern, [](Offset /*entry*/, Offset /*image*/) { return true; }) &&
+      for_visitors(pattern, visitors, [](const Visitor & /*visitor*/, Offset /*entry*/) { return true; });
   if (!pattern.comm().any(!symmetric)) return pattern;
 
   Pattern merged(pattern.layout);
@@ -114,20 +127,26 @@ Pattern with_mirror_images(Pattern pattern, List<Entry> &others) {
     renumbered[v] = v < pattern.rows() ? v : merged.ghost_vertex(pattern.global(v));
   for (Entry &entry : others) entry.vertex = renumbered[entry.vertex];
   add_rows_and_columns(pattern, visitors, renumbered, merged);
-  for (Index row = 0; row < merged.rows(); ++row) {
-    std::sort(merged.columns.begin() + merged.starts[row], merged.columns.begin() + merged.starts[row + 1]);
-  }
   return merged;
 }
 
 bool is_symmetric(const Matrix &matrix) {
   const Pattern &pattern = *matrix.pattern;
   const double *values = matrix.values.data();
-  const auto are_alike = [](double a, double b) { return std::abs(a - b) <= tuning::kLastBits * std::abs(a); };
+  const Array<double> diagonal = matrix.diagonal(pattern.halo());
+  const auto are_alike = [&](double a, double b, Index i, Index j) {
+    const double size = std::max(std::abs(a), std::min(std::abs(diagonal[i]), std::abs(diagonal[j])));
+    return std::abs(a - b) <= tuning::kLastBits * size;
+  };
+  const auto holds = [&](Offset entry, Offset image) {
+    return values[entry] == values[image] ||
+           are_alike(values[entry], values[image], pattern.columns[entry], pattern.columns[image]);
+  };
+  const auto holds_for = [&](const Visitor &visitor, Offset entry) {
+    return are_alike(values[entry], visitor.value, local_row(pattern, visitor), pattern.columns[entry]);
+  };
   const List<Visitor> visitors = exchange_off_rank(pattern, values);
-  const bool symmetric =
-      for_local_pairs(pattern, [&](Offset entry, Offset image) { return are_alike(values[entry], values[image]); }) &&
-      for_visitors(pattern, visitors, [&](Offset entry, double value) { return are_alike(values[entry], value); });
+  const bool symmetric = for_local_pairs(pattern, holds) && for_visitors(pattern, visitors, holds_for);
   return !pattern.comm().any(!symmetric);
 }
 
@@ -141,8 +160,8 @@ Array<double> mirror_values(const Matrix &matrix) {
     return true;
   });
   [[maybe_unused]] const bool all_met =
-      for_visitors(pattern, exchange_off_rank(pattern, values), [&](Offset entry, double value) {
-        mirrors[entry] = value;
+      for_visitors(pattern, exchange_off_rank(pattern, values), [&](const Visitor &visitor, Offset entry) {
+        mirrors[entry] = visitor.value;
         return true;
       });
   PHIF_ASSERT(complete && all_met);

@@ -171,6 +171,7 @@ void System::take_survey(const StoredRows &stored) {
     mine.negative |= diagonal < 0;
     if (couplings > tuning::kPenalty * size) {
       mine.excess += sum / size;
+      mine.like_signs += (1 + std::copysign(1.0, diagonal) * (sum - diagonal) / couplings) / 2;
       ++coupled_rows;
     } else if (couplings > 0) {
       ++mine.penalty_rows;
@@ -187,16 +188,24 @@ void System::take_survey(const StoredRows &stored) {
   std::array<double, 4> most{static_cast<double>(mine.zero_diagonal), mine.positive ? 1.0 : 0.0,
                              mine.negative ? 1.0 : 0.0, mine.radius};
   rows.comm().max(most.data(), count(most));
-  std::array<double, 7> sums{static_cast<double>(empty_rows_.size()),
-                             mine.penalty_rows,
-                             mine.excess,
-                             coupled_rows,
-                             mine.size,
-                             static_cast<double>(rows.columns.size()),
-                             static_cast<double>(stored.entries())};
+  mine.empty_rows = static_cast<double>(empty_rows_.size());
+  mine.entries = static_cast<double>(rows.columns.size());
+  mine.stored_entries = static_cast<double>(stored.entries());
+  std::array sums{mine.empty_rows, mine.penalty_rows, mine.excess,         mine.size,
+                  mine.like_signs, mine.entries,      mine.stored_entries, coupled_rows};
   rows.comm().sum(sums.data(), count(sums));
-  survey_ = {static_cast<Global>(most[0]),     most[1] > 0,        most[2] > 0, sums[0], sums[1], most[3],
-             sums[2] / std::max(sums[3], 1.0), std::sqrt(sums[4]), sums[5],     sums[6]};
+  const auto [empty_rows, penalty_rows, excess, squares, like_signs, entries, stored_entries, coupled] = sums;
+  survey_ = {static_cast<Global>(most[0]),
+             most[1] > 0,
+             most[2] > 0,
+             empty_rows,
+             penalty_rows,
+             most[3],
+             excess / std::max(coupled, 1.0),
+             std::sqrt(squares),
+             like_signs / std::max(coupled, 1.0),
+             entries,
+             stored_entries};
 }
 
 bool System::is_symmetric() const {

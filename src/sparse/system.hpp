@@ -15,6 +15,7 @@ struct Survey {
   double radius = 0;        // of the widest Gershgorin disc, over its centre; the border does not count
   double excess = 0;        // the mean of the row sums, each over the size of its row, among the coupled rows
   double size = 0;          // the 2-norm of the rows' sizes
+  double like_signs = 0;    // the mean share of a row's couplings that have the sign of its diagonal
   double entries = 0;
   double stored_entries = 0;  // that the host has, zeros too
 

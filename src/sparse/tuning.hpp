@@ -23,8 +23,8 @@ constexpr double kWeightsBeforeSymmetricPart = 1e12;
 constexpr double kGuessedNull = 1e-14;
 constexpr double kDeclaredNull = 1e-6;
 
-/// Mirrored entries that differ by this share are taken as they are. Averaging them would change the factor less than
-/// its own round-off does, and takes two copies of the matrix.
+/// Mirrored entries are taken as they are if they differ by this share of themselves, or of both their diagonal
+/// entries, as assembly leaves them. Averaging them would change the factor less than its own round-off does.
 constexpr double kLastBits = 1e-15;
 
 }  // namespace phif::tuning

@@ -5,8 +5,8 @@
 #define kAvx2Kernels kPortableCopy
 #define kAvx2Batched kPortableBatched
 
-#include "kernels/avx512.cpp"
 #include "kernels/kernels.cpp"
+#include "kernels/avx512.cpp"
 
 const phif::Kernels phif::kPortableCopy = portable_kernels();
 const phif::PatchKernels phif::kPortableBatched = *portable_kernels().batched;
