@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/scale.hpp"
+#include "sparse/row_ranges.hpp"
 
 namespace phif {
 namespace {
@@ -20,17 +21,21 @@ bool balance(const Matrix &matrix, Factors &scales, Factors &largest) {
   for (const Side side : matrix.sides) {
     const double *values = matrix.entries(side).data();
     const double *across = scales[other(side)].data();
-    for (Index row = 0; row < pattern.rows(); ++row) {
-      double most = 0;
-      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
-        most = std::max(most, std::abs(values[e]) * across[pattern.columns[e]]);
-      most = largest[side][row] = most > 0 ? most * scales[side][row] : 1;
-      balanced = balanced && most <= kBalanced && most >= 1 / kBalanced;
-    }
+    balanced &= all_row_ranges(pattern, [&](Index first, Index end) {
+      bool all = true;
+      for (Index row = first; row < end; ++row) {
+        double most = 0;
+        for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
+          most = std::max(most, std::abs(values[e]) * across[pattern.columns[e]]);
+        most = largest[side][row] = most > 0 ? most * scales[side][row] : 1;
+        all = all && most <= kBalanced && most >= 1 / kBalanced;
+      }
+      return all;
+    });
   }
   if (!pattern.comm().any(!balanced)) return true;
   for (const Side side : matrix.sides) {
-    for (Index row = 0; row < pattern.rows(); ++row) scales[side][row] /= std::sqrt(largest[side][row]);
+    parallel_rows(pattern, [&](Index row) { scales[side][row] /= std::sqrt(largest[side][row]); });
     copy_along(pattern.comm(), pattern.halo(), scales[side]);
   }
   return false;
@@ -43,10 +48,10 @@ Factors balanced_scales(const Matrix &matrix) {
   Factors scales;
   Factors largest;
   scales.lower.resize(pattern.vertices());
-  for (Index row = 0; row < pattern.rows(); ++row) {
+  parallel_rows(pattern, [&](Index row) {
     const double diagonal = std::abs(matrix.at(row, row));
     scales.lower[row] = pattern.is_weak(row) || !std::isnormal(diagonal) ? 0 : 1 / std::sqrt(diagonal);
-  }
+  });
   copy_along(pattern.comm(), pattern.halo(), scales.lower);
   const Array<double> strong = scales.upper = scales.lower;
   for (const Side side : matrix.sides) {
@@ -76,7 +81,7 @@ Scales equilibrate(const Matrix &matrix) {
       std::transform(scales[side].begin(), scales[side].end(), bits[side].begin(), to_scale_bits);
     return bits;
   }
-  for (Index row = 0; row < pattern.rows(); ++row) bits.lower[row] = to_scale_bits(1 / std::sqrt(matrix.at(row, row)));
+  parallel_rows(pattern, [&](Index row) { bits.lower[row] = to_scale_bits(1 / std::sqrt(matrix.at(row, row))); });
   copy_along(pattern.comm(), pattern.halo(), bits.lower);
   return bits;
 }

@@ -45,27 +45,33 @@ Tasks::Tasks(Index items, const std::function<double(Index)> &cost, Index groups
 
   rounds_.clear();
   List<Index> writers(groups, -1);  // the latest task that writes each
-  for (Index left = items, task = 0; left > 0;) {
-    List<Task> &round = rounds_.emplace_back();
-    const Index first_of_round = task;
-    for (Index run = 0; run < runs_; ++run, ++task) {
-      const auto is_free = [&](Index g) { return writers[g] < first_of_round || writers[g] == task; };
+  for (Index left = items, first_task = 0; left > 0; first_task += runs_) {
+    List<Items> taken(runs_);
+    List<List<Waiting>> later(runs_);
+    const auto offer = [&](Index run, const Waiting &each) {
+      const Index task = first_task + run;
+      const auto is_free = [&](Index g) { return writers[g] < first_task || writers[g] == task; };
       const auto writes = claims[run].writes.begin();
       const auto reads = claims[run].reads.begin();
-      Items taken;
-      List<Waiting> later;
-      for (const Waiting &each : waiting[run]) {
-        if (std::all_of(writes + each.first_write, writes + each.end_write, is_free) &&
-            std::all_of(reads + each.first_read, reads + each.end_read, is_free)) {
-          std::for_each(writes + each.first_write, writes + each.end_write, [&](Index g) { writers[g] = task; });
-          taken.push_back(each.item);
-        } else {
-          later.push_back(each);
-        }
+      if (!std::all_of(writes + each.first_write, writes + each.end_write, is_free) ||
+          !std::all_of(reads + each.first_read, reads + each.end_read, is_free))
+        return later[run].push_back(each);
+      std::for_each(writes + each.first_write, writes + each.end_write, [&](Index g) { writers[g] = task; });
+      taken[run].push_back(each.item);
+    };
+    // The runs choose in turn, so that their tasks are of about one size.
+    for (Index k = 0, offered = 0; offered < left; ++k) {
+      for (Index run = 0; run < runs_; ++run) {
+        if (k >= count(waiting[run])) continue;
+        offer(run, waiting[run][k]);
+        ++offered;
       }
-      waiting[run] = std::move(later);
-      left -= count(taken);
-      if (!taken.empty()) round.push_back({run, std::move(taken)});
+    }
+    waiting = std::move(later);
+    List<Task> &round = rounds_.emplace_back();
+    for (Index run = 0; run < runs_; ++run) {
+      left -= count(taken[run]);
+      if (!taken[run].empty()) round.push_back({run, std::move(taken[run])});
     }
   }
 }

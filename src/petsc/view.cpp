@@ -67,10 +67,11 @@ void describe_levels(const Solver &solver, Lines &lines) {
 void describe_critical_path(const Solver &solver, Lines &lines) {
   const Findings &findings = solver.factor().inverse().findings();
   const double ranks = solver.system().pattern().comm().size();
-  if (solver.factor().is_incomplete() || ranks == 1) return;
-  lines.push_back(format("critical path: %.3g setup flops (mean per rank %.3g), %.0f factor bytes (mean %.0f)",
-                         findings.critical_flops, findings.flops / ranks, findings.critical_bytes,
-                         solver.report().bytes.total / ranks));
+  if (solver.factor().is_incomplete() || findings.threads == 1) return;
+  lines.push_back(
+      format("critical path: %.3g setup flops (mean per thread %.3g), %.0f factor bytes (mean per rank %.0f)",
+             findings.critical_flops, findings.flops / findings.threads, findings.critical_bytes,
+             solver.report().bytes.total / ranks));
 }
 
 void describe_costs(const Report &report, Lines &lines) {

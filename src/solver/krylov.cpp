@@ -2,22 +2,32 @@
 
 #include <cmath>
 
+#include "base/team.hpp"
+
 namespace phif {
 namespace {
 
+constexpr double kRowsForAThread = 20000;
+
 void add_multiple(double factor, const Array<double> &x, double *y, Index n) {
-  for (Index i = 0; i < n; ++i) y[i] += factor * x[i];
+  parallel_ranges(n, kRowsForAThread, [factor, from = x.data(), y](Index first, Index end) {
+    for (Index i = first; i < end; ++i) y[i] += factor * from[i];
+  });
 }
 
 template <class Term>
 double sum_of(Index n, Term term) {
-  constexpr Index kSums = 4;  // so that the additions need not wait for each other
-  std::array<double, kSums> sums{};
-  for (Index i = 0; i + kSums <= n; i += kSums) {
-    for (Index k = 0; k < kSums; ++k) sums[k] += term(i + k);
-  }
-  for (Index i = n - n % kSums; i < n; ++i) sums[0] += term(i);
-  return sums[0] + sums[1] + sums[2] + sums[3];
+  const std::vector<double> parts = map_ranges(n, kRowsForAThread, [&](Index first, Index end) {
+    constexpr Index kSums = 4;  // so that the additions need not wait for each other
+    std::array<double, kSums> sums{};
+    Index i = first;
+    for (; i + kSums <= end; i += kSums) {
+      for (Index k = 0; k < kSums; ++k) sums[k] += term(i + k);
+    }
+    for (; i < end; ++i) sums[0] += term(i);
+    return sums[0] + sums[1] + sums[2] + sums[3];
+  });
+  return std::accumulate(parts.begin(), parts.end(), 0.0);
 }
 
 }  // namespace

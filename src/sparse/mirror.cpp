@@ -1,8 +1,10 @@
 #include "sparse/mirror.hpp"
 
+#include <atomic>
 #include <cmath>
 
 #include "base/assert.hpp"
+#include "sparse/row_ranges.hpp"
 #include "sparse/tuning.hpp"
 
 namespace phif {
@@ -59,17 +61,31 @@ bool for_visitors(const Pattern &pattern, const List<Visitor> &visitors, Predica
 template <class Predicate>
 bool for_local_pairs(const Pattern &pattern, Predicate holds) {
   const Index rows = pattern.rows();
-  Array<Index> matched(rows, 0);  // entries left of the diagonal meet their images in order
-  for (Index row = 0; row < rows; ++row) {
-    Offset e = pattern.starts[row] + matched[row];
-    if (pattern.columns[e] != row || !holds(e, e)) return false;
-    for (++e; e < pattern.starts[row + 1] && pattern.columns[e] < rows; ++e) {
-      const Index column = pattern.columns[e];
-      const Offset image = pattern.starts[column] + matched[column]++;
-      if (pattern.columns[image] != row || !holds(e, image)) return false;
+  const Index *const columns = pattern.columns.data();
+  std::atomic<Offset> unmatched = 0;  // entries whose images lie in the rows of an earlier thread
+  const auto holds_range = [&](Index first, Index end) {
+    Offset balance = 0;
+    Array<Index> matched(end - first, 0);  // entries left of the diagonal meet their images in order
+    for (Index row = first; row < end && first > 0; ++row) {
+      while (columns[pattern.starts[row] + matched[row - first]] < first) ++matched[row - first];
+      balance += matched[row - first];
     }
-  }
-  return true;
+    for (Index row = first; row < end; ++row) {
+      Offset e = pattern.starts[row] + matched[row - first];
+      if (columns[e] != row || !holds(e, e)) return false;
+      for (++e; e < pattern.starts[row + 1] && columns[e] < end; ++e) {
+        const Offset image = pattern.starts[columns[e]] + matched[columns[e] - first]++;
+        if (columns[image] != row || !holds(e, image)) return false;
+      }
+      for (; e < pattern.starts[row + 1] && columns[e] < rows; ++e, --balance) {
+        const Offset image = pattern.find(columns[e], row);
+        if (image < 0 || !holds(e, image)) return false;
+      }
+    }
+    unmatched += balance;
+    return true;
+  };
+  return all_row_ranges(pattern, holds_range) && unmatched == 0;
 }
 
 /// The rows of `pattern`, each merged with its column, with the vertices of `merged`.

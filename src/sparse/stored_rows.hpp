@@ -38,7 +38,9 @@ struct StoredRows {
   Index n_ghosts = 0;
   const Index *order = nullptr;  // if set, for_entries() takes row k to be the stored row order[k]
 
-  Offset entries() const { return owned.starts[rows] + (n_ghosts > 0 ? ghostly.starts[rows] : 0); }
+  /// In the host's order.
+  Offset entries_before(Index row) const { return owned.starts[row] + (n_ghosts > 0 ? ghostly.starts[row] : 0); }
+  Offset entries() const { return entries_before(rows); }
 
   /// Calls visit(column, value), where the ghosts' columns follow the local ones.
   template <class Visit>

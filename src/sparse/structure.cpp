@@ -1,6 +1,9 @@
 #include "sparse/structure.hpp"
 
+#include <cmath>
+
 #include "sparse/mirror.hpp"
+#include "sparse/row_ranges.hpp"
 
 namespace phif {
 namespace {
@@ -19,12 +22,45 @@ class StructureFinder {
 
     pattern_.columns.resize(stored_.entries() + stored_.rows);  // pages that stay untouched cost nothing
     pattern_.starts.resize(stored_.rows + 1);
-    for (Index row = 0; row < stored_.rows; ++row) add_row(row);
+    const double grain = stored_.order == nullptr ? row_grain(stored_.rows, stored_.entries()) : HUGE_VAL;
+    for (const Range &range :
+         map_ranges(stored_.rows, grain, [&](Index first, Index end) { return find_range(first, end); }))
+      append(range);
     pattern_.columns.resize(pattern_.starts.back());
     return {std::make_shared<const Pattern>(with_mirror_images(std::move(pattern_), border_)), std::move(border_)};
   }
 
  private:
+  /// Consecutive rows, which one thread has found. Their columns start where they would if the rows before had kept all
+  /// their entries, and had gained a diagonal.
+  struct Range {
+    Index first_row = 0;
+    Index end_row = 0;
+    Offset start = 0;
+    Offset end = 0;
+    List<Entry> border{};
+    List<Index> weak_rows{};
+  };
+
+  Range find_range(Index first, Index end) {
+    const Offset start = stored_.entries_before(first) + first;
+    Range range{first, end, start, start};
+    for (Index row = first; row < end; ++row) add_row(row, range);
+    return range;
+  }
+
+  /// Closes the gap to the rows before.
+  void append(const Range &range) {
+    if (const Offset gap = range.start - pattern_.starts[range.first_row]; gap > 0) {
+      const auto columns = pattern_.columns.begin();
+      std::copy(columns + range.start, columns + range.end, columns + range.start - gap);
+      for (Index row = range.first_row; row < range.end_row; ++row) pattern_.starts[row + 1] -= gap;
+    }
+    border_.insert(border_.end(), range.border.begin(), range.border.end());
+    if (!range.weak_rows.empty()) pattern_.weak.resize(stored_.rows);
+    for (const Index row : range.weak_rows) pattern_.weak[row] = 1;
+  }
+
   void check_column(Index row, Index vertex) const {
     if (vertex < 0 || vertex >= pattern_.vertices()) {
       throw Failure(Cause::other, "the matrix has a column index that is out of range", pattern_.global(row));
@@ -33,11 +69,13 @@ class StructureFinder {
 
   void find_dirichlet_rows() {
     is_dirichlet_.resize(pattern_.vertices());
-    for (Index row = 0; row < stored_.rows; ++row) {
-      bool alone = true;
-      stored_.for_entries(row, [&](Index vertex, double value) { alone &= vertex == row || value == 0; });
-      is_dirichlet_[row] = static_cast<char>(alone);
-    }
+    parallel_ranges(stored_.rows, row_grain(stored_.rows, stored_.entries()), [&](Index first, Index end) {
+      for (Index row = first; row < end; ++row) {
+        bool alone = true;
+        stored_.for_entries(row, [&](Index vertex, double value) { alone &= vertex == row || value == 0; });
+        is_dirichlet_[row] = static_cast<char>(alone);
+      }
+    });
   }
 
   Offset place_in_stencil(Index row, Index vertex) const {
@@ -64,13 +102,14 @@ class StructureFinder {
     return vertex >= stored_.rows || stencil_[place_in_stencil(row, vertex)];
   }
 
-  void add_row(Index row) {
-    Index *const first = pattern_.columns.data() + pattern_.starts[row];
+  void add_row(Index row, Range &range) {
+    List<Entry> &border = range.border;
+    Index *const first = pattern_.columns.data() + range.end;
     Index *end = first;
     bool has_diagonal = false;
     bool weak = is_dirichlet_[row] == 0;
     bool ascending = true;
-    const auto first_in_border = static_cast<Offset>(border_.size());
+    const auto first_in_border = static_cast<Offset>(border.size());
     stored_.for_entries(row, [&](Index vertex, double value) {
       check_column(row, vertex);
       if (vertex == row) {
@@ -79,24 +118,22 @@ class StructureFinder {
       } else if (value == 0 && !keeps_zero(row, vertex)) {
         return;
       } else if (is_dirichlet_[vertex] != 0) {
-        border_.push_back({row, vertex, 0});
+        border.push_back({row, vertex, 0});
         return;
       }
       ascending &= end == first || end[-1] < vertex;
       *end++ = vertex;
     });
-    std::sort(border_.begin() + first_in_border, border_.end());
+    std::sort(border.begin() + first_in_border, border.end());
     const auto is_same = [](const Entry &a, const Entry &b) { return a.vertex == b.vertex; };
-    border_.erase(std::unique(border_.begin() + first_in_border, border_.end(), is_same), border_.end());
+    border.erase(std::unique(border.begin() + first_in_border, border.end(), is_same), border.end());
     if (!has_diagonal) *end++ = row;
     if (!ascending || !has_diagonal) {
       std::sort(first, end);
       end = std::unique(first, end);
     }
-    pattern_.starts[row + 1] = end - pattern_.columns.data();
-    if (!weak) return;
-    pattern_.weak.resize(stored_.rows);
-    pattern_.weak[row] = 1;
+    pattern_.starts[row + 1] = range.end = end - pattern_.columns.data();
+    if (weak) range.weak_rows.push_back(row);
   }
 
   const StoredRows &stored_;

@@ -3,15 +3,13 @@
 #include <cmath>
 #include <cstring>
 
-#include "base/team.hpp"
 #include "sparse/mirror.hpp"
 #include "sparse/reader.hpp"
+#include "sparse/row_ranges.hpp"
 #include "sparse/tuning.hpp"
 
 namespace phif {
 namespace {
-
-constexpr double kEntriesForAThread = 20000;
 
 /// With `Sizes`, also sizes = |A| |x|.
 template <bool Sizes>
@@ -21,8 +19,7 @@ void multiply_rows(const Matrix &matrix, const List<Entry> &border, Array<double
   const double *values = matrix.values.data();
   std::fill(x.begin() + pattern.rows(), x.end(), 0.0);
   pattern.halo().run(Direction::forward, {x.data(), count(x), 1, count(x)});
-  const double grain = kEntriesForAThread * (pattern.rows() + 1) / static_cast<double>(pattern.columns.size() + 1);
-  parallel_ranges(pattern.rows(), grain, [&](Index first, Index end) {
+  parallel_ranges(pattern.rows(), row_grain(pattern), [&](Index first, Index end) {
     for (Index row = first; row < end; ++row) {
       double sum = 0;
       double size = 0;
@@ -59,6 +56,65 @@ void require_finite(double value, Global row) {
   if (!std::isfinite(value)) throw Failure(Cause::other, "the matrix holds NaN or Inf", row);
 }
 
+/// Of some rows. Its `excess` and `like_signs` are still sums, and its `size` a sum of squares.
+struct PartialSurvey : Survey {
+  double coupled_rows = 0;
+  List<Index> empty;
+
+  void add(const PartialSurvey &later) {
+    zero_diagonal = std::max(zero_diagonal, later.zero_diagonal);
+    positive |= later.positive;
+    negative |= later.negative;
+    penalty_rows += later.penalty_rows;
+    radius = std::max(radius, later.radius);
+    excess += later.excess;
+    like_signs += later.like_signs;
+    size += later.size;
+    coupled_rows += later.coupled_rows;
+    empty.insert(empty.end(), later.empty.begin(), later.empty.end());
+  }
+};
+
+PartialSurvey survey_rows(const Matrix &matrix, const List<Entry> &border, Index first, Index end) {
+  const Pattern &rows = *matrix.pattern;
+  const double *values = matrix.values.data();
+  PartialSurvey mine;
+  for (Index row = first; row < end; ++row) {
+    double diagonal = 0;
+    double couplings = 0;
+    double sum = 0;
+    for (Offset e = rows.starts[row]; e < rows.starts[row + 1]; ++e) {
+      sum += values[e];
+      if (rows.columns[e] == row) {
+        diagonal = values[e];
+      } else {
+        couplings += std::abs(values[e]);
+      }
+    }
+    const double size = couplings + std::abs(diagonal);
+    for (Offset e = rows.starts[row]; !std::isfinite(size) && e < rows.starts[row + 1]; ++e)
+      require_finite(values[e], rows.global(row));
+    mine.size += size * size;
+    mine.positive |= diagonal > 0;
+    mine.negative |= diagonal < 0;
+    if (couplings > tuning::kPenalty * size) {
+      mine.excess += sum / size;
+      mine.like_signs += (1 + std::copysign(1.0, diagonal) * (sum - diagonal) / couplings) / 2;
+      ++mine.coupled_rows;
+    } else if (couplings > 0) {
+      ++mine.penalty_rows;
+    }
+    if (couplings > mine.radius * std::abs(diagonal)) mine.radius = couplings / std::abs(diagonal);
+    if (diagonal != 0) continue;
+    const auto own = std::equal_range(border.begin(), border.end(), Entry{row, 0, 0},
+                                      [](const Entry &a, const Entry &b) { return a.row < b.row; });
+    const bool empty = size == 0 && std::all_of(own.first, own.second, [](const Entry &e) { return e.value == 0; });
+    empty ? mine.empty.push_back(row) : static_cast<void>(mine.zero_diagonal = rows.global(row));
+    mine.radius = HUGE_VAL;
+  }
+  return mine;
+}
+
 }  // namespace
 
 bool System::holds(const StoredRows &stored) const {
@@ -66,17 +122,22 @@ bool System::holds(const StoredRows &stored) const {
   const Pattern &rows = pattern();
   const StoredRows ordered = in_order(stored);
   List<Entry> border = border_;
-  Reader reader(ordered, rows, border);
-  Array<double> room;
-  bool same = reader.has_same_rows();
-  for (Index first = 0; first < stored.rows && same; first += tuning::kRowsAtOnce) {
-    const Index end = std::min(first + tuning::kRowsAtOnce, stored.rows);
-    const Offset entries = rows.starts[end] - rows.starts[first];
-    if (static_cast<Offset>(room.size()) < entries) room.resize(entries);
-    const double *values = reader.read(first, end, room.data());
-    same = reader.strays().empty() &&
-           std::memcmp(values, &matrix_->values[rows.starts[first]], entries * sizeof(double)) == 0;
-  }
+  const Reader original(ordered, rows, border);
+  const auto holds_range = [&](Index start, Index stop) {
+    Reader reader = original;
+    Array<double> room;
+    bool same = true;
+    for (Index first = start; first < stop && same; first += tuning::kRowsAtOnce) {
+      const Index end = std::min(first + tuning::kRowsAtOnce, stop);
+      const Offset entries = rows.starts[end] - rows.starts[first];
+      if (static_cast<Offset>(room.size()) < entries) room.resize(entries);
+      const double *values = reader.read(first, end, room.data());
+      same = reader.strays().empty() &&
+             std::memcmp(values, &matrix_->values[rows.starts[first]], entries * sizeof(double)) == 0;
+    }
+    return same;
+  };
+  const bool same = original.has_same_rows() && all_row_ranges(rows, holds_range);
   const auto is_same = [](const Entry &a, const Entry &b) { return a.value == b.value; };
   return !rows.comm().any(!same || !std::equal(border.begin(), border.end(), border_.begin(), is_same));
 }
@@ -132,59 +193,27 @@ void System::build(const Communicator &comm, const StoredRows &stored, Breadth b
 }
 
 bool System::read(const StoredRows &stored) {
-  Reader reader(stored, pattern(), border_);
-  if (!reader.has_same_rows()) return false;
-  for (Index first = 0; first < stored.rows && reader.strays().empty(); first += tuning::kRowsAtOnce) {
-    const Index end = std::min(first + tuning::kRowsAtOnce, stored.rows);
-    double *room = matrix_->values.data() + pattern().starts[first];
-    const double *values = reader.read(first, end, room);
-    if (values != room) std::copy_n(values, pattern().starts[end] - pattern().starts[first], room);
-  }
-  return reader.strays().empty();
+  const Reader original(stored, pattern(), border_);
+  return original.has_same_rows() && all_row_ranges(pattern(), [&](Index start, Index stop) {
+           Reader reader = original;
+           for (Index first = start; first < stop && reader.strays().empty(); first += tuning::kRowsAtOnce) {
+             const Index end = std::min(first + tuning::kRowsAtOnce, stop);
+             double *room = matrix_->values.data() + pattern().starts[first];
+             const double *values = reader.read(first, end, room);
+             if (values != room) std::copy_n(values, pattern().starts[end] - pattern().starts[first], room);
+           }
+           return reader.strays().empty();
+         });
 }
 
 void System::take_survey(const StoredRows &stored) {
   const Pattern &rows = pattern();
-  const double *values = matrix_->values.data();
-  Survey mine;
-  double coupled_rows = 0;
   is_symmetric_.reset();
-  empty_rows_.clear();
   for (const Entry &entry : border_) require_finite(entry.value, rows.global(entry.row));
-  for (Index row = 0; row < rows.rows(); ++row) {
-    double diagonal = 0;
-    double couplings = 0;
-    double sum = 0;
-    for (Offset e = rows.starts[row]; e < rows.starts[row + 1]; ++e) {
-      sum += values[e];
-      if (rows.columns[e] == row) {
-        diagonal = values[e];
-      } else {
-        couplings += std::abs(values[e]);
-      }
-    }
-    const double size = couplings + std::abs(diagonal);
-    for (Offset e = rows.starts[row]; !std::isfinite(size) && e < rows.starts[row + 1]; ++e)
-      require_finite(values[e], rows.global(row));
-    mine.size += size * size;
-    mine.positive |= diagonal > 0;
-    mine.negative |= diagonal < 0;
-    if (couplings > tuning::kPenalty * size) {
-      mine.excess += sum / size;
-      mine.like_signs += (1 + std::copysign(1.0, diagonal) * (sum - diagonal) / couplings) / 2;
-      ++coupled_rows;
-    } else if (couplings > 0) {
-      ++mine.penalty_rows;
-    }
-    if (couplings > mine.radius * std::abs(diagonal)) mine.radius = couplings / std::abs(diagonal);
-    if (diagonal != 0) continue;
-    const auto border = std::equal_range(border_.begin(), border_.end(), Entry{row, 0, 0},
-                                         [](const Entry &a, const Entry &b) { return a.row < b.row; });
-    const bool empty =
-        size == 0 && std::all_of(border.first, border.second, [](const Entry &e) { return e.value == 0; });
-    empty ? empty_rows_.push_back(row) : static_cast<void>(mine.zero_diagonal = rows.global(row));
-    mine.radius = HUGE_VAL;
-  }
+  PartialSurvey mine;
+  const auto survey = [&](Index first, Index end) { return survey_rows(*matrix_, border_, first, end); };
+  for (const PartialSurvey &part : map_ranges(rows.rows(), row_grain(rows), survey)) mine.add(part);
+  empty_rows_ = std::move(mine.empty);
   std::array<double, 4> most{static_cast<double>(mine.zero_diagonal), mine.positive ? 1.0 : 0.0,
                              mine.negative ? 1.0 : 0.0, mine.radius};
   rows.comm().max(most.data(), count(most));
@@ -192,7 +221,7 @@ void System::take_survey(const StoredRows &stored) {
   mine.entries = static_cast<double>(rows.columns.size());
   mine.stored_entries = static_cast<double>(stored.entries());
   std::array sums{mine.empty_rows, mine.penalty_rows, mine.excess,         mine.size,
-                  mine.like_signs, mine.entries,      mine.stored_entries, coupled_rows};
+                  mine.like_signs, mine.entries,      mine.stored_entries, mine.coupled_rows};
   rows.comm().sum(sums.data(), count(sums));
   const auto [empty_rows, penalty_rows, excess, squares, like_signs, entries, stored_entries, coupled] = sums;
   survey_ = {static_cast<Global>(most[0]),

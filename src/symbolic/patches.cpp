@@ -3,6 +3,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "sparse/row_ranges.hpp"
 #include "symbolic/patch_partners.hpp"
 
 namespace phif {
@@ -36,49 +37,45 @@ std::uint64_t hash_of(const PatchGraph &graph) {
   return hash;
 }
 
+/// Numbers distinct graphs.
+class Kinds {
+ public:
+  /// Copies or moves a graph that is new.
+  template <class Graph>
+  Index number(Graph &&graph) {
+    const std::uint64_t hash = hash_of(graph);
+    for (auto [known, end] = numbers_.equal_range(hash); known != end; ++known) {
+      if (graphs[known->second] == graph) return known->second;
+    }
+    graphs.push_back(std::forward<Graph>(graph));
+    return numbers_.emplace(hash, count(graphs) - 1)->second;
+  }
+
+  List<PatchGraph> graphs;
+
+ private:
+  std::unordered_multimap<std::uint64_t, Index> numbers_;
+};
+
+struct Leaf {
+  List<Index> rows;
+  Index kind = -1;  // if it is a patch
+  List<Index> boundary{};
+};
+
+/// Finds the kinds of one thread's leaves.
 class Finder {
  public:
-  Finder(const Pattern &pattern, Patches &result)
-      : pattern_(pattern), result_(result), partners_(pattern), local_(pattern.vertices(), -1) {}
+  Finder(const Pattern &pattern, const Partners &partners)
+      : pattern_(pattern), partners_(partners), local_(pattern.vertices(), -1) {}
 
-  /// `rows` must outlive the finder.
-  void add_leaf(List<Index> &rows) {
-    partners_.match(rows, result_.dense_interiors);
-    if (rows.empty()) return;
-    if (count(rows) > kLargestPatch || !describe(rows, graph_, boundary_)) {
-      result_.dense_interiors.insert(result_.dense_interiors.end(), rows.begin(), rows.end());
-      return;
-    }
-    Kind &kind = kind_of(rows);
-    if (kind.batch < 0 || result_.batches[kind.batch].lanes == kMostLanes) {
-      kind.batch = count(result_.batches);
-      result_.batches.push_back({kind.shape, 0, {}, {}});
-    }
-    BatchPlan &batch = result_.batches[kind.batch];
-    batch.first_row[batch.lanes++] = rows.front();
-    batch.boundary.insert(batch.boundary.end(), boundary_.begin(), boundary_.end());
+  void classify(Leaf &leaf, Kinds &kinds) {
+    if (leaf.rows.empty() || count(leaf.rows) > kLargestPatch || !describe(leaf.rows, graph_, boundary_)) return;
+    leaf.kind = kinds.number(graph_);
+    leaf.boundary = boundary_;
   }
 
  private:
-  struct Kind {
-    const PatchShape *shape;
-    const List<Index> *first_rows;
-    Index batch = -1;    // the latest
-    PatchGraph graph{};  // empty until a second patch resembles the first, which on a mesh none does
-  };
-
-  /// Of the patch in graph_.
-  Kind &kind_of(const List<Index> &rows) {
-    const std::uint64_t hash = hash_of(graph_);
-    for (auto [known, end] = kinds_.equal_range(hash); known != end; ++known) {
-      Kind &kind = known->second;
-      if (List<Index> boundary; kind.graph.interior() == 0) describe(*kind.first_rows, kind.graph, boundary);
-      if (kind.graph == graph_) return kind;
-    }
-    result_.shapes.push_back(std::make_shared<const PatchShape>(graph_));
-    return kinds_.emplace(hash, Kind{result_.shapes.back().get(), &rows})->second;
-  }
-
   /// Returns whether the boundary is small enough.
   bool describe(const List<Index> &rows, PatchGraph &graph, List<Index> &boundary) {
     const Index n = count(rows);
@@ -112,21 +109,61 @@ class Finder {
   }
 
   const Pattern &pattern_;
-  Patches &result_;
-  Partners partners_;
+  const Partners &partners_;
   Array<Index> local_;  // by vertex; -1 between the calls of describe()
   PatchGraph graph_;
   List<Index> boundary_;
-  std::unordered_multimap<std::uint64_t, Kind> kinds_;
 };
+
+/// Numbers the kinds in the order of their first leaves, and returns their graphs.
+List<PatchGraph> classify(const Pattern &pattern, const Partners &partners, List<Leaf> &leaves) {
+  constexpr Index kMostFinders = 8;  // since each has an integer for every vertex
+  const Index finders = std::min(Team::pieces(pattern.rows(), row_grain(pattern)), kMostFinders);
+  const auto start = [&](Index k) { return leaves.begin() + range_start(count(leaves), finders, k); };
+  std::vector<Kinds> kinds(finders);
+  parallel_for(finders, [&](Index k) {
+    Finder finder(pattern, partners);
+    std::for_each(start(k), start(k + 1), [&](Leaf &leaf) { finder.classify(leaf, kinds[k]); });
+  });
+  for (Index k = 1; k < finders; ++k) {
+    List<Index> numbers;
+    for (PatchGraph &graph : kinds[k].graphs) numbers.push_back(kinds[0].number(std::move(graph)));
+    std::for_each(start(k), start(k + 1), [&](Leaf &leaf) { leaf.kind = leaf.kind < 0 ? -1 : numbers[leaf.kind]; });
+  }
+  return std::move(kinds[0].graphs);
+}
 
 }  // namespace
 
 Patches find_patches(const Pattern &pattern, const Separators &separators) {
   Patches result;
-  auto interiors = interiors_by_leaf(pattern, separators, result.dense_interiors);
-  Finder finder(pattern, result);
-  for (auto &leaf : interiors) finder.add_leaf(leaf.second);
+  Partners partners(pattern);
+  List<Leaf> leaves;
+  for (auto &[code, rows] : interiors_by_leaf(pattern, separators, result.dense_interiors)) {
+    partners.match(rows, result.dense_interiors);
+    leaves.push_back({std::move(rows)});
+  }
+  List<PatchGraph> graphs = classify(pattern, partners, leaves);
+  result.shapes.resize(graphs.size());
+  parallel_for_if(pattern.rows() >= row_grain(pattern), count(graphs), [&](Index k) {
+    result.shapes[k] = std::make_shared<const PatchShape>(std::exchange(graphs[k], {}));
+  });
+
+  List<Index> latest_batch(graphs.size(), -1);  // by kind
+  for (const Leaf &leaf : leaves) {
+    if (leaf.kind < 0) {
+      result.dense_interiors.insert(result.dense_interiors.end(), leaf.rows.begin(), leaf.rows.end());
+      continue;
+    }
+    Index &b = latest_batch[leaf.kind];
+    if (b < 0 || result.batches[b].lanes == kMostLanes) {
+      b = count(result.batches);
+      result.batches.push_back({result.shapes[leaf.kind].get(), 0, {}, {}});
+    }
+    BatchPlan &batch = result.batches[b];
+    batch.first_row[batch.lanes++] = leaf.rows.front();
+    batch.boundary.insert(batch.boundary.end(), leaf.boundary.begin(), leaf.boundary.end());
+  }
   return result;
 }
 

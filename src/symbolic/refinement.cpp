@@ -143,7 +143,7 @@ void Refinement::run(Cut &cut, List<Index> &vertices) {
   moves_.clear();
   thin(cut, vertices);
 
-  const Effort &effort =
+  const CutEffort &effort =
       cut.weights[kFirst] + cut.weights[kSecond] > kLargeCell ? kEffortOnLargeCell : kEffortOnSmallCell;
   Part to = cut.lighter_half();
   for (int pass = 0; pass < effort.passes; ++pass, to = to == kFirst ? kSecond : kFirst) {

@@ -1,6 +1,7 @@
 #include "symbolic/separators.hpp"
 
 #include "base/assert.hpp"
+#include "sparse/row_ranges.hpp"
 #include "symbolic/tuning.hpp"
 
 namespace phif {
@@ -13,11 +14,12 @@ List<std::uint8_t> highest_cuts(const Pattern &pattern, const Array<Code> &leave
   const Offset *const starts = pattern.starts.data();
   const Index *const columns = pattern.columns.data();
   const Code *const leaf = leaves.data();
-  for (Index row = 0, rows = pattern.rows(); row < rows; ++row) {
+  std::uint8_t *const level = levels.data();
+  parallel_rows(pattern, [=](Index row) {
     Code latest = leaf[row];
     for (Offset e = starts[row]; e < starts[row + 1]; ++e) latest = std::max(latest, leaf[columns[e]]);
-    if (latest != leaf[row]) levels[row] = static_cast<std::uint8_t>(common_level(latest, leaf[row]));
-  }
+    if (latest != leaf[row]) level[row] = static_cast<std::uint8_t>(common_level(latest, leaf[row]));
+  });
   return levels;
 }
 

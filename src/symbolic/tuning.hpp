@@ -46,7 +46,7 @@ constexpr double kFlattenedLeaf = 3;
 constexpr double kCellStiffness = 4;
 
 /// A pass gives up after `patience` fruitless moves per vertex of the separator.
-struct Effort {
+struct CutEffort {
   int passes;
   double patience;
 };
@@ -54,8 +54,8 @@ struct Effort {
 // Large cells are few, and hold the flops: a patience of 1 there gives 4% more. On small ones, more passes gain
 // nothing.
 constexpr Index kLargeCell = 10000;
-constexpr Effort kEffortOnLargeCell{6, 2};
-constexpr Effort kEffortOnSmallCell{2, 0.5};
+constexpr CutEffort kEffortOnLargeCell{6, 2};
+constexpr CutEffort kEffortOnSmallCell{2, 0.5};
 constexpr Index kLeastUphillMoves = 10;
 constexpr Index kMostUphillMoves = 1000;
 

@@ -11,11 +11,12 @@
 #include <utility>
 
 #if defined(__has_feature)
-#if __has_feature(address_sanitizer)
+#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
 #define PHIF_TEST_SANITIZED
 #endif
 #endif
-#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(PHIF_TEST_SANITIZED)
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__) && \
+    !defined(PHIF_TEST_SANITIZED)
 #if __GLIBC_PREREQ(2, 33)
 #define PHIF_TEST_GLIBC_HEAP
 #include <malloc.h>
