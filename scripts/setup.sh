@@ -55,6 +55,7 @@ survey() {
   fi
   if asked_for lint; then
     for tool in clang-format clang-tidy flake8 mypy shellcheck; do need $tool $tool have $tool; done
+    need "clang's omp.h" libomp-dev compgen -G '/usr/lib/llvm-*/lib/clang/*/include/omp.h'
   fi
   if asked_for ci; then
     for package in ccache dpkg-dev file git libsimde-dev petsc64-dev libpetsc-real3.18-dbg libpetsc-complex3.18-dev \

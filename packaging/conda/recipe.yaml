@@ -34,6 +34,7 @@ requirements:
     - hdf5 * mpi_${{ mpi }}_*
     - libblas * *netlib  # so that the package runs on any BLAS
     - liblapack * *netlib
+    - libgomp
   run:
     - petsc ${{ petsc }}.* real_*
 
