@@ -1,14 +1,14 @@
 // Multifrontal Cholesky or LU of several patches at once: every number is a V.
 #pragma once
 
-#include "kernels/simd.hpp"
+#include "kernels/front_update.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
 
 /// S is the number of sides. The algebra is that of Cholesky, with the second operand of each product from the other
-/// side.
-template <class V, int S>
+/// side. If V has one lane, the products run in the registers `Wide`.
+template <class V, class Wide, int S>
 class PatchFactorization {
  public:
   PatchFactorization(const FrontProgram &program, const PatchArrays &arrays, PivotRule rule)
@@ -18,7 +18,7 @@ class PatchFactorization {
     for (Index f = 0; f < rest_.n_fronts && report_.failed < 0; ++f) {
       front_ = rest_.fronts[f];
       for (int s = 0; s < S; ++s) assemble(s);
-      for (Index j = 0; j < front_.pivots; ++j) factor_column(j);
+      factor_columns();
       for (int s = 0; s < S; ++s) {
         update_parent(s);
         write_panels(s);
@@ -62,14 +62,29 @@ class PatchFactorization {
     first_pivot_ += front_.pivots;
   }
 
+  FrontUpdate<Wide> update(int s) const { return {matrix(s), matrix(other(s)), front_.size}; }
+
+  void factor_columns() {
+    Index done = 0;
+    for (Index j = 0; j < front_.pivots; ++j) {
+      if constexpr (kLanes == 1) {
+        if (j == done + FrontUpdate<Wide>::kStrip) {
+          for (int s = 0; s < S; ++s) update(s).in_place(j, front_.pivots);
+          done = j;
+        }
+      }
+      factor_column(done, j);
+    }
+  }
+
   /// Finishes column j in R rows from `first`, and returns the larger of `largest` and their sizes.
   template <int R>
-  V solve_rows(int s, Index first, Index j, V largest) {
+  V solve_rows(int s, Index first, Index done, Index j, V largest) {
     const double *pivot_row = row(matrix(other(s)), j);
     double *rows[R];
     V sums[R];
     for (int r = 0; r < R; ++r) sums[r] = get(rows[r] = row(matrix(s), first + r), j);
-    for (Index k = 0; k < j; ++k) {
+    for (Index k = done; k < j; ++k) {
       for (int r = 0; r < R; ++r) sums[r] = sums[r].minus(get(rows[r], k), get(pivot_row, k));
     }
     for (int r = 0; r < R; ++r) {
@@ -79,12 +94,13 @@ class PatchFactorization {
     return largest;
   }
 
-  /// The diagonal is held inverted. Each side gets the root of the pivot's size, and the upper one its sign.
-  void factor_column(Index j) {
+  /// The columns before `done` have been subtracted already. The diagonal is held inverted. Each side gets the root of
+  /// the pivot's size, and the upper one its sign.
+  void factor_column(Index done, Index j) {
     double *const lower = row(matrix(0), j);
     double *const upper = row(matrix(S - 1), j);
     V pivot = get(lower, j);
-    for (Index k = 0; k < j; ++k) pivot = pivot.minus(get(lower, k), get(upper, k));
+    for (Index k = done; k < j; ++k) pivot = pivot.minus(get(lower, k), get(upper, k));
     if constexpr (S == 1) pivot = pinned(pivot, j);
     const V inverse = pivot.size().inverse_root();
     put(lower, j, inverse);
@@ -92,9 +108,9 @@ class PatchFactorization {
     V largest = V::zero();
     for (int s = 0; s < S; ++s) {
       Index i = j + 1;
-      for (; i + 6 <= front_.size; i += 6) largest = solve_rows<6>(s, i, j, largest);
-      for (; i + 2 <= front_.size; i += 2) largest = solve_rows<2>(s, i, j, largest);
-      if (i < front_.size) largest = solve_rows<1>(s, i, j, largest);
+      for (; i + 6 <= front_.size; i += 6) largest = solve_rows<6>(s, i, done, j, largest);
+      for (; i + 2 <= front_.size; i += 2) largest = solve_rows<2>(s, i, done, j, largest);
+      if (i < front_.size) largest = solve_rows<1>(s, i, done, j, largest);
     }
     if constexpr (S == 2) drop_if_unstable(pivot.size(), largest, j);
     put(arrays_.inverses, first_pivot_ + j, get(lower, j));
@@ -164,10 +180,14 @@ class PatchFactorization {
   }
 
   void update_parent(int s) {
-    const Index rows = front_.size - front_.pivots;
-    Index i = 0;
-    for (; i + kTile <= rows; i += kTile) update_rows<kTile>(s, i);
-    if (i < rows) with_width<kTile - 1>(rows - i, [&](auto w) { update_rows<w.value>(s, i); });
+    if constexpr (kLanes == 1) {
+      update(s).add_to(parent(s), rest_.parent_rows, front_.pivots);
+    } else {
+      const Index rows = front_.size - front_.pivots;
+      Index i = 0;
+      for (; i + kTile <= rows; i += kTile) update_rows<kTile>(s, i);
+      if (i < rows) with_width<kTile - 1>(rows - i, [&](auto w) { update_rows<w.value>(s, i); });
+    }
   }
 
   template <int W>
@@ -201,11 +221,11 @@ class PatchFactorization {
   Index first_pivot_ = 0;
 };
 
-template <class V>
+template <class V, class Wide>
 __attribute__((flatten)) PivotReport factor_patches(const FrontProgram &program, const PatchArrays &arrays,
                                                     PivotRule rule) {
-  return arrays.sides == 2 ? PatchFactorization<V, 2>(program, arrays, rule).run()
-                           : PatchFactorization<V, 1>(program, arrays, rule).run();
+  return arrays.sides == 2 ? PatchFactorization<V, Wide, 2>(program, arrays, rule).run()
+                           : PatchFactorization<V, Wide, 1>(program, arrays, rule).run();
 }
 
 }  // namespace phif

@@ -41,9 +41,9 @@ struct PatchVersion {
     });
   }
 
-  static constexpr PatchKernels lone() { return {1, factor_patches<One>, pack_lanes<One>, sweep_lone, nullptr}; }
+  static constexpr PatchKernels lone() { return {1, factor_patches<One, R>, pack_lanes<One>, sweep_lone, nullptr}; }
   static constexpr PatchKernels batched(const PatchKernels &narrower) {
-    return {Many::kWidth, factor_patches<Many>, pack_lanes<Many>, sweep_batch, &narrower};
+    return {Many::kWidth, factor_patches<Many, R>, pack_lanes<Many>, sweep_batch, &narrower};
   }
 };
 
