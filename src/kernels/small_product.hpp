@@ -14,23 +14,26 @@ class SmallProduct {
   using Shape = typename Product<T>::Shape;
 
  public:
-  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): strip_ is filled before each use
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): strip_ and block_ are filled before each use
   explicit SmallProduct(const Product<T> &product)
-      : p_(product),
-        b_down_(product.transpose_b ? product.b.stride : 1),
-        b_across_(product.transpose_b ? 1 : product.b.stride) {}
+      : p_(product), packs_b_(product.transpose_b && product.b.stride >= kFarStride && product.c.rows >= kPackedRows) {}
 
   void run() {
-    first_k_ = 0;
-    do {
-      for (Index i = 0; i < p_.c.rows; i += rows_) {
-        const Index left = p_.c.rows - i;
-        // Two strips of two vectors are faster than one of three and one of one.
-        rows_ = left <= 3 * kWidth ? left : left <= 4 * kWidth ? 2 * kWidth : 3 * kWidth;
-        rows_ > 2 * kWidth ? strip<3>(i) : rows_ > kWidth ? strip<2>(i) : strip<1>(i);
-      }
-      first_k_ += kDepth;
-    } while (first_k_ < p_.a.cols);
+    const Index block_width = packs_b_ ? kBlockWidth : p_.c.cols;
+    for (first_j_ = 0; first_j_ < p_.c.cols; first_j_ = end_j_) {
+      end_j_ = least(first_j_ + block_width, p_.c.cols);
+      first_k_ = 0;
+      do {
+        if (packs_b_) pack_b();
+        for (Index i = p_.shape == Shape::lower_c ? first_j_ : 0; i < p_.c.rows; i += rows_) {
+          const Index left = p_.c.rows - i;
+          // Two strips of two vectors are faster than one of three and one of one.
+          rows_ = left <= 3 * kWidth ? left : left <= 4 * kWidth ? 2 * kWidth : 3 * kWidth;
+          rows_ > 2 * kWidth ? strip<3>(i) : rows_ > kWidth ? strip<2>(i) : strip<1>(i);
+        }
+        first_k_ += kDepth;
+      } while (first_k_ < p_.a.cols);
+    }
   }
 
  private:
@@ -38,8 +41,48 @@ class SmallProduct {
   static constexpr int kTallest = 3;              // vectors in a strip
   static constexpr int kColumns = R::kCount / 4;  // of a tile, whose sums then take three quarters of the registers
   static constexpr Index kDepth = kStripBytes / (kTallest * sizeof(Vector));
+  static constexpr Index kBlockWidth = kBlockBytes / (kDepth * sizeof(T)) / kColumns * kColumns;
+  static constexpr Offset kFarStride = kFarBytes / sizeof(T);
+  static constexpr Index kPackedRows = kPackedStrips * kTallest * kWidth;
+  static constexpr Offset kLine = 64 / sizeof(T);
+
+  /// The entries of B for a tile, and the steps from row to row and from column to column.
+  struct Panel {
+    const T *data;
+    Offset down;
+    Offset across;
+  };
 
   static Index least(Index a, Index b) { return a < b ? a : b; }
+
+  /// Puts the entries of B for each tile next to each other.
+  void pack_b() {
+    const Index width = end_j_ - first_j_;
+    for (Index k = 0; k < least(kDepth, p_.a.cols - first_k_); ++k) {
+      const T *const from = p_.b.data + first_j_ + (first_k_ + k) * p_.b.stride;
+      T *const to = block_ + k * kColumns;
+      Offset j = 0;
+      for (; j + kColumns <= width; j += kColumns) {
+        __builtin_prefetch(from + j + 4 * p_.b.stride);
+        __builtin_memcpy(to + j * kDepth, from + j, kColumns * sizeof(T));
+      }
+      for (int c = 0; c < kColumns && j + c < width; ++c) to[j * kDepth + c] = from[j + c];
+    }
+  }
+
+  Panel panel(Index j) const {
+    if (packs_b_) return {block_ + Offset{j - first_j_} * kDepth, kColumns, 1};
+    if (p_.transpose_b) return {p_.b.data + j + first_k_ * p_.b.stride, p_.b.stride, 1};
+    return {p_.b.data + first_k_ + j * p_.b.stride, 1, p_.b.stride};
+  }
+
+  /// Asks for some columns of the strip of A from row i. The hardware does not foresee steps as long as theirs.
+  void prefetch_strip(Index i, Index first, Index end) const {
+    for (Index k = first; k < end; ++k) {
+      for (Offset r = 0; r <= kTallest * kWidth; r += kLine) __builtin_prefetch(p_.a.data + i + r + k * p_.a.stride, 0, 2);
+    }
+    __asm__ volatile("");  // or GCC drops the calls of a function that only prefetches
+  }
 
   /// N vectors of rows of C, from row i.
   template <int N>
@@ -52,8 +95,11 @@ class SmallProduct {
       for (int v = 0; v < N - 1; ++v) to[v] = R::load(from + v * kWidth);
       to[N - 1] = R::load_first(from + (N - 1) * kWidth, last_rows);
     }
-    const Index cols = p_.shape == Shape::lower_c ? least(i + rows_, p_.c.cols) : p_.c.cols;
-    for (Index j = 0; j < cols; j += kColumns) {
+    const Index cols = p_.shape == Shape::lower_c ? least(i + rows_, end_j_) : end_j_;
+    const bool looks_ahead = p_.a.stride >= kFarStride && i + rows_ < p_.c.rows;
+    const Index share = looks_ahead ? (end_k - first_k_) * kColumns / (cols - first_j_) + 1 : 0;
+    for (Index j = first_j_, ahead = first_k_; j < cols; j += kColumns, ahead += share) {
+      prefetch_strip(i + rows_, ahead, least(ahead + share, end_k));
       const Index depth = (p_.shape == Shape::upper_b ? least(end_k, j + kColumns) : end_k) - first_k_;
       if (depth <= 0 && first_k_ > 0) continue;
       const Index above = p_.shape == Shape::lower_c && j > i ? (j - i) / kWidth : 0;  // vectors above the diagonal
@@ -72,12 +118,12 @@ class SmallProduct {
     Vector sums[C][N];
     for (int c = 0; c < C; ++c) {
       for (int v = 0; v < N; ++v) sums[c][v] = R::all(0);
-      for (int v = 0; v < N * kWidth; v += 64 / sizeof(T)) __builtin_prefetch(corner + c * stride + v);
+      for (int v = 0; v < N * kWidth; v += kLine) __builtin_prefetch(corner + c * stride + v);
     }
-    const T *b = p_.b.data + first_k_ * b_down_ + j * b_across_;
-    for (Index k = 0; k < depth; ++k, a += kTallest, b += b_down_) {
+    auto [b, down, across] = panel(j);
+    for (Index k = 0; k < depth; ++k, a += kTallest, b += down) {
       for (int c = 0; c < C; ++c) {
-        const Vector factor = R::all(b[c * b_across_]);
+        const Vector factor = R::all(b[c * across]);
         for (int v = 0; v < N; ++v) sums[c][v] = R::fma(a[v], factor, sums[c][v]);
       }
     }
@@ -100,11 +146,13 @@ class SmallProduct {
   }
 
   const Product<T> p_;
-  const Offset b_down_;
-  const Offset b_across_;
+  const bool packs_b_;
+  Index first_j_ = 0;  // of the current block of columns
+  Index end_j_ = 0;
   Index first_k_ = 0;
   Index rows_ = 0;  // of the current strip
   Vector strip_[kTallest * kDepth];
+  alignas(64) T block_[kDepth * kBlockWidth];
 };
 
 template <class R>

@@ -35,4 +35,10 @@ constexpr Index kLargestEigenproblem = 320;
 /// A strip of A in a small product takes half the first-level cache.
 constexpr Index kStripBytes = 24 << 10;
 
+/// Columns this far apart are slow to walk across. A product then prefetches A, and copies blocks of B that will serve
+/// at least kPackedStrips strips. A block lies on the stack, and stays in the second-level cache.
+constexpr Offset kFarBytes = 1024;
+constexpr Index kPackedStrips = 3;
+constexpr Offset kBlockBytes = 192 << 10;
+
 }  // namespace phif
