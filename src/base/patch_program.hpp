@@ -25,7 +25,15 @@ struct PatchPanel {
   Local rows;
 };
 
+/// An entry of the matrix between two unknowns of a patch.
+struct PatchCoupling {
+  Local interior;
+  Local boundary;
+};
+
 /// For the sweeps. Local unknowns are numbered interior first, in the order of the panels, then boundary.
+/// In a volume, most of L lies in the boundary's rows. The panels then leave those out, and the sweeps use the matrix's
+/// own few entries there: the couplings.
 struct PatchProgram {
   Index interior;
   Index boundary;
@@ -38,6 +46,9 @@ struct PatchProgram {
   Index head_entries;
   Index body_entries;  // below the heads
   Index body_pairs;    // the same in pairs of rows, of which a panel's last may be half empty
+  const PatchCoupling *couplings;
+  const Index *coupling_entries;  // the place of each among the entries that the fronts take
+  Index n_couplings;              // zero if the panels include the boundary's rows
 };
 
 /// For each side, a lower triangle that is packed by rows. Its first `pivots` unknowns are eliminated, and what

@@ -20,12 +20,13 @@ void append_batch(FactorPart &factor, Pool &pool, Side side, Batch batch, const 
   const PatchKernels &kernels = factor.kernels->for_patches(batch.lanes);
   PHIF_ASSERT(batch.lanes >= 1 && batch.lanes <= kernels.lanes);
   with_stored_type(batch.storage, [&](auto stored) {
-    const BatchLayout<void, decltype(stored)> layout(*batch.program, batch.lanes);
+    const BatchLayout<void, decltype(stored)> layout(batch);
     std::byte *const room = make_room(factor, pool, side, layout.bytes, layout.kSpareBytes);
     batch.data = room;
     batch.unit = kernels.pack(batch, source, room);
   });
-  factor.entries += Offset{batch.program->head_entries + batch.program->body_entries} * batch.lanes;
+  const PatchProgram &program = *batch.program;
+  factor.entries += Offset{program.head_entries + program.body_entries + program.n_couplings} * batch.lanes;
   factor.batches[side].push_back(batch);
 }
 
@@ -54,7 +55,7 @@ StoredSlots sources_of(const Record &record) { return {const_cast<std::byte *>(r
 Offset stored_bytes(const Batch &batch) {
   Offset bytes = 0;
   with_stored_type(batch.storage, [&](auto stored) {
-    bytes = BatchLayout<void, decltype(stored)>(*batch.program, batch.lanes).bytes;
+    bytes = BatchLayout<void, decltype(stored)>(batch).bytes;
   });
   return bytes;
 }

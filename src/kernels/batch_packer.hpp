@@ -12,24 +12,23 @@ template <class V, class Stored>
 class BatchPacker {
  public:
   BatchPacker(const Batch &batch, const BatchSource &source)
-      : program_(*batch.program), lanes_(batch.lanes), layout_(program_, lanes_), source_(source) {}
+      : program_(*batch.program), lanes_(batch.lanes), is_cholesky_(batch.is_cholesky), layout_(batch), source_(source) {}
 
   /// Returns Batch::unit.
   double run(std::byte *start) {
-    const double unit = (Layout::kScaled && !source_.is_cholesky ? largest_below_heads() : 1) / kLargestWord;
+    const int sides = layout_.opposite == layout_.panels ? 1 : 2;
+    const double *const panels[2] = {source_.panels, source_.opposite_panels};
+    V largest = V::all(Layout::kScaled && !is_cholesky_ ? 1e-30 : 1);
+    for (int s = 0; s < sides && Layout::kScaled && !is_cholesky_; ++s) largest = largest_below_heads(panels[s], largest);
+    const double unit = largest.largest() / kLargestWord;
     to_ = start;
     for (Offset i = 0; i < program_.interior; ++i, to_ += layout_.scale_bytes) {
       __builtin_memcpy(to_, source_.scale_bits + i * V::kWidth, V::kWidth * sizeof(std::uint16_t));
     }
-    from_ = source_.panels;
-    for (Index p = 0; p < program_.n_panels; ++p) {
-      const PatchPanel panel = program_.panels[p];
-      put<typename Layout::Head>(Layout::head_entries(panel.width), layout_.head_bytes);
-      if constexpr (Layout::kScaled) {
-        put_diffused(panel, 1 / unit);
-      } else {
-        put<Stored>(panel.width * panel.rows, layout_.word_bytes);
-      }
+    for (int s = 0; s < sides; ++s) put_panels(panels[s], unit);
+    for (Index k = 0; k < program_.n_couplings; ++k) {
+      from_ = source_.entries + Offset{program_.coupling_entries[k]} * V::kWidth;
+      put<typename Layout::Head>(1, layout_.head_bytes);
     }
     if (program_.boundary > 0) __builtin_memcpy(start + layout_.slots, source_.slots, layout_.bytes - layout_.slots);
     __builtin_memset(start + layout_.bytes, 0, Layout::kSpareBytes);
@@ -39,16 +38,27 @@ class BatchPacker {
  private:
   using Layout = BatchLayout<V, Stored>;
 
-  double largest_below_heads() const {
-    V largest = V::all(1e-30);
-    const double *from = source_.panels;
+  V largest_below_heads(const double *from, V largest) const {
     for (Index p = 0; p < program_.n_panels; ++p) {
       const PatchPanel panel = program_.panels[p];
       from += Layout::head_entries(panel.width) * V::kWidth;
       for (Index k = 0; k < panel.width * panel.rows; ++k, from += V::kWidth)
         largest = V::load(from).size().max(largest);
     }
-    return largest.largest();
+    return largest;
+  }
+
+  void put_panels(const double *panels, double unit) {
+    from_ = panels;
+    for (Index p = 0; p < program_.n_panels; ++p) {
+      const PatchPanel panel = program_.panels[p];
+      put<typename Layout::Head>(Layout::head_entries(panel.width), layout_.head_bytes);
+      if constexpr (Layout::kScaled) {
+        put_diffused(panel, 1 / unit);
+      } else {
+        put<Stored>(panel.width * panel.rows, layout_.word_bytes);
+      }
+    }
   }
 
   template <class To>
@@ -83,6 +93,7 @@ class BatchPacker {
 
   const PatchProgram program_;
   const int lanes_;
+  const bool is_cholesky_;
   const Layout layout_;
   const BatchSource source_;
   const double *from_ = nullptr;

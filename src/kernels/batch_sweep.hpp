@@ -3,9 +3,8 @@
 // Idle lanes compute on their neighbours' bytes. Lanes never mix, and only the live ones are written out.
 #pragma once
 
-#include "kernels/layout.hpp"
+#include "kernels/batch_passes.hpp"
 #include "kernels/patch_rows.hpp"
-#include "kernels/prefetch.hpp"
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): arrays of registers
 namespace phif {
@@ -13,48 +12,77 @@ namespace phif {
 template <class V, class Stored>
 class BatchSweep {
  public:
-  BatchSweep(const Batch &batch, const SweepVectors &vectors)
+  BatchSweep(const Batch &batch, Direction direction, const SweepVectors &vectors)
       : batch_(batch),
         program_(*batch.program),
-        layout_(program_, batch_.lanes),
+        layout_(batch),
+        passes_(batch, direction, vectors.next, vectors.is_large),
         vectors_(vectors),
         unit_(V::all(batch.unit)) {}
 
-  void forward() const {
-    prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_large);
+  void run() const {
     prefetch_program<V>(batch_, vectors_);
+    passes_.is_forward ? start_forward() : start_backward();
+    if (passes_.goes_up) go_up();
+    if (passes_.goes_down) go_down();
+    passes_.is_forward ? finish_forward() : finish_backward();
+  }
+
+ private:
+  using Layout = BatchLayout<V, Stored>;
+  static constexpr int kRowsPerWord = Layout::kRowsPerWord;
+
+  void start_forward() const {
+    prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_large);
     const auto first_row = [&](int lane) { return vectors_.in + batch_.first_row[lane]; };
     gather_rows<V>(
         program_, first_row, [&](Index i) { return scale(i); }, unknown(0));
     for (Index i = 0; i < program_.boundary; ++i) V::zero().store(unknown(program_.interior + i));
-    PanelCursor at{batch_.data + layout_.panels, program_.panel_rows, 0};
+  }
+
+  void start_backward() const {
+    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
+    for_boundary([](double &slot, double &own) { own = slot; });
+    for (Index i = 0; i < program_.interior && passes_.goes_up; ++i) V::zero().store(unknown(i));
+    for (Index k = program_.n_couplings; k-- > 0;)
+      couple(k, program_.couplings[k].boundary, program_.couplings[k].interior);
+  }
+
+  void go_up() const {
+    PanelCursor at{passes_.up, program_.panel_rows, 0};
     for (Index p = 0; p < program_.n_panels; ++p) {
       const PatchPanel panel = program_.panels[p];
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { forward_panel<w.value>(panel.rows, at); });
     }
-    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
-    for_boundary([](double &slot, double &own) { slot += own; });
   }
 
-  void backward() const {
-    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
-    prefetch_program<V>(batch_, vectors_);
-    for_boundary([](double &slot, double &own) { own = slot; });
+  void go_down() const {
     for (Index i = 0; i < kRowsAtOnce; ++i) V::zero().store(unknown(program_.interior + program_.boundary + i));
-    PanelCursor at{batch_.data + layout_.slots, program_.panel_rows + program_.n_panel_rows, program_.interior};
+    PanelCursor at{passes_.down, program_.panel_rows + program_.n_panel_rows, program_.interior};
     for (Index p = program_.n_panels; p-- > 0;) {
       const PatchPanel panel = program_.panels[p];
       with_width<kPatchPanelWidth>(panel.width, [&](auto w) { backward_panel<w.value>(panel.rows, at); });
     }
+  }
+
+  void finish_forward() const {
+    for (Index k = 0; k < program_.n_couplings; ++k)
+      couple(k, program_.couplings[k].interior, program_.couplings[k].boundary);
+    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
+    for_boundary([](double &slot, double &own) { slot += own; });
+  }
+
+  void finish_backward() const {
     prefetch<V, Direction::backward>(batch_.data, layout_.panels, vectors_.is_large);
     const auto first_row = [&](int lane) { return vectors_.out + batch_.first_row[lane]; };
     scatter_rows<V>(
         program_, first_row, [&](Index i) { return scale(i); }, unknown(0), batch_.lanes);
   }
 
- private:
-  using Layout = BatchLayout<V, Stored>;
-  static constexpr int kRowsPerWord = Layout::kRowsPerWord;
+  void couple(Index k, Local from, Local to) const {
+    const V value = V::template widen<typename Layout::Head>(batch_.data + layout_.couplings + k * layout_.head_bytes);
+    V::load(unknown(to)).minus(value, V::load(unknown(from))).store(unknown(to));
+  }
 
   double *unknown(Offset local) const { return vectors_.scratch + local * V::kWidth; }
   double *waiting(Offset local) const { return vectors_.interiors + local * V::kWidth; }
@@ -68,7 +96,7 @@ class BatchSweep {
   }
   template <Direction D, class T, int Numbers>
   void prefetch_numbers(const std::byte *now) const {
-    prefetch<V, D>(now, Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_large);
+    prefetch<V, D>(now + (D == Direction::forward ? passes_.up_shift : passes_.down_shift), Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_large);
   }
 
   /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.
@@ -97,9 +125,9 @@ class BatchSweep {
       V sum = V::load(unknown(at.column + i));
       for (int j = 0; j < i; ++j) sum = sum.minus(head(at.data, i, j), y[j]);
       y[i] = sum * head(at.data, i, i);
-      y[i].store(waiting(at.column + i));
+      (passes_.is_forward ? y[i] : V::load(waiting(at.column + i)) + y[i]).store(waiting(at.column + i));
       prefetch_ahead<V, Direction::forward>(waiting(at.column + i));
-      if (vectors_.next != nullptr) prefetch_row(vectors_.in, *vectors_.next, at.column + i);
+      if (passes_.is_forward && vectors_.next != nullptr) prefetch_row(vectors_.in, *vectors_.next, at.column + i);
     }
     if constexpr (Layout::kScaled) {
       for (V &value : y) value = value * unit_;
@@ -139,7 +167,7 @@ class BatchSweep {
     V x[W];
     for (int j = W - 1; j >= 0; --j) {
       prefetch_ahead<V, Direction::backward>(waiting(at.column + j));
-      prefetch_row(vectors_.out, batch_, at.column + j);
+      if (!passes_.is_forward) prefetch_row(vectors_.out, batch_, at.column + j);
       const V y = V::load(waiting(at.column + j));
       V sum = Layout::kScaled ? y.minus(sums[j], unit_) : y - sums[j];
       for (int i = W - 1; i > j; --i) sum = sum.minus(head(at.data, i, j), x[i]);
@@ -151,6 +179,7 @@ class BatchSweep {
   const Batch batch_;
   const PatchProgram program_;
   const Layout layout_;
+  const BatchPasses<V, Stored> passes_;
   const SweepVectors vectors_;
   const V unit_;
 };

@@ -59,14 +59,16 @@ struct Batch {
   Index first_row[kMostLanes];  // NOLINT(modernize-avoid-c-arrays): see kernels/simd.hpp. Idle lanes repeat a live one.
   int lanes;
   Storage storage;
+  bool is_cholesky;  // of a matrix with a unit diagonal, so that no entry exceeds one
 };
 
 /// What a batch is packed from.
 struct BatchSource {
   const std::uint16_t *scale_bits;  // with PatchKernels::lanes innermost
-  const double *panels;             // likewise
-  const Index *slots;               // patch after patch
-  bool is_cholesky;                 // of a matrix with a unit diagonal, so that no entry exceeds one
+  const double *entries;            // likewise; these three as in PatchArrays
+  const double *panels;
+  const double *opposite_panels;  // of the other side, or for Cholesky the same
+  const Index *slots;             // patch after patch
 };
 
 /// Several vectors take room for a multiple of this many.

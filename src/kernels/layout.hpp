@@ -16,8 +16,9 @@ inline void with_stored_type(Storage storage, Body body) {
   storage.is_masked ? body(Digit<2, true>{}) : body(Digit<2, false>{});
 }
 
-/// With the lanes innermost: the scale of each interior row (base/scale.hpp), then the panels. Last come the slots of
-/// the boundary, patch after patch. A panel is its head by rows, with the diagonal inverted, then the rows below.
+/// With the lanes innermost: the scale of each interior row (base/scale.hpp), then the panels. If there are
+/// couplings, the other side's panels follow for LU, and then the couplings' values. Last come the slots of the boundary,
+/// patch after patch. A panel is its head by rows, with the diagonal inverted, then the rows below.
 /// Integers lie in pairs of rows, which share their words.
 template <class V, class Stored>
 struct BatchLayout {
@@ -26,14 +27,17 @@ struct BatchLayout {
   static constexpr int kRowsPerWord = kPerWord<Stored>;
   static constexpr Offset kLaneBytes = kRowsPerWord * sizeof(Stored);
 
-  BatchLayout(const PatchProgram &program, Offset lanes)
-      : scale_bytes(lanes * Offset{sizeof(std::uint16_t)}),
-        head_bytes(lanes * Offset{sizeof(Head)}),
-        word_bytes(lanes * kLaneBytes),
-        panels(program.interior * scale_bytes),
-        slots(panels + program.head_entries * head_bytes +
-              (kScaled ? program.body_pairs : program.body_entries) * word_bytes),
-        bytes(slots + program.boundary * lanes * Offset{sizeof(Index)}) {}
+  explicit BatchLayout(const Batch &batch)
+      : scale_bytes(batch.lanes * Offset{sizeof(std::uint16_t)}),
+        head_bytes(batch.lanes * Offset{sizeof(Head)}),
+        word_bytes(batch.lanes * kLaneBytes),
+        panel_bytes(batch.program->head_entries * head_bytes +
+                    (kScaled ? batch.program->body_pairs : batch.program->body_entries) * word_bytes),
+        panels(batch.program->interior * scale_bytes),
+        opposite(panels + (batch.program->n_couplings > 0 && !batch.is_cholesky ? panel_bytes : 0)),
+        couplings(opposite + panel_bytes),
+        slots(couplings + batch.program->n_couplings * head_bytes),
+        bytes(slots + batch.program->boundary * (batch.lanes * Offset{sizeof(Index)})) {}
 
   static constexpr Offset kSpareBytes = kRowsAtOnce * kPatchPanelWidth * sizeof(double);
   static_assert(kSpareBytes >= kMostLanes * sizeof(double));
@@ -48,7 +52,10 @@ struct BatchLayout {
   Offset scale_bytes;
   Offset head_bytes;
   Offset word_bytes;
+  Offset panel_bytes;  // of all the panels of one side
   Offset panels;
+  Offset opposite;
+  Offset couplings;  // each is a Head
   Offset slots;
   Offset bytes;
 };

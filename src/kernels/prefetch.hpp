@@ -40,6 +40,12 @@ inline void prefetch(const std::byte *now, Offset bytes, bool striped) {
   });
 }
 
+/// How far ahead prefetch() asks.
+template <class V>
+inline Offset prefetch_reach(bool striped) {
+  return striped ? kStripes * kStripeBytes : kAheadBytes;
+}
+
 /// The tables of the next batch, unless they are this one's.
 template <class V>
 inline void prefetch_program(const Batch &batch, const SweepVectors &vectors) {
@@ -52,6 +58,7 @@ inline void prefetch_program(const Batch &batch, const SweepVectors &vectors) {
   ask(next.positions, next.interior);
   ask(next.panels, next.n_panels);
   ask(next.panel_rows, next.n_panel_rows);
+  ask(next.couplings, next.n_couplings);
 }
 
 }  // namespace phif

@@ -15,8 +15,7 @@ namespace phif {
 template <class Sweep>
 __attribute__((flatten, noinline)) void run_batch(const Batch &batch, Direction direction,
                                                   const SweepVectors &vectors) {
-  const Sweep sweep(batch, vectors);
-  direction == Direction::forward ? sweep.forward() : sweep.backward();
+  Sweep(batch, direction, vectors).run();
 }
 
 template <class R>

@@ -24,8 +24,9 @@ class BatchElimination {
     context_.check(report, [&] { return matrix_.pattern->global(pivot_row(report.failed, report.lane)); });
     review_pivots(arrays.inverses);
     for (const Side side : sides_) {
-      const BatchSource source{scale_bits_[side].data(), arrays.panels[static_cast<int>(side)], slots_,
-                               !sides_.are_two()};
+      const int s = static_cast<int>(side);
+      const BatchSource source{scale_bits_[side].data(), arrays.entries[s], arrays.panels[s],
+                               arrays.panels[sides_.count() - 1 - s], slots_};
       append_batch(context_.part, context_.pool, side, batch_, source);
     }
     schur_ = {arrays.workspace[0], arrays.workspace[sides_.count() - 1]};
@@ -47,7 +48,7 @@ class BatchElimination {
     const Kernels &version = *context_.factor.kernels;
     shape_ = plan.shape;
     batch_ = {&shape_->program,  nullptr, 1, {}, std::min(plan.lanes - first, version.batched->lanes),
-              context_.storage()};
+              context_.storage(), !sides_.are_two()};
     for (int lane = 0; lane < kMostLanes; ++lane) batch_.first_row[lane] = plan.first_row[first + live(lane)];
     slots_ = plan.boundary.data() + first * shape_->program.boundary;
     kernels_ = &version.for_patches(batch_.lanes);
@@ -198,8 +199,8 @@ void eliminate_patches(Context &context, const Matrix &matrix, const Scales &sca
   const Array<Index> group_of = groups_by_slot(plan);
   const List<BatchPlan> &batches = plan.patches.batches;
   const auto cost = [&](Index b) {
-    const PatchProgram &program = batches[b].shape->program;
-    return (program.body_entries + program.boundary * program.boundary / 2.0) * batches[b].lanes;
+    const PatchShape &shape = *batches[b].shape;
+    return (shape.fill + shape.program.boundary * shape.program.boundary / 2.0) * batches[b].lanes;
   };
   const auto claim = [&](Index b, Tasks::Claims &claims) {
     Index latest = -1;

@@ -87,7 +87,7 @@ void estimate_costs(Plan &plan) {
   }
   for (const BatchPlan &batch : plan.patches.batches) {
     flops += batch.shape->flops * batch.lanes;
-    entries += static_cast<double>(batch.shape->program.head_entries + batch.shape->program.body_entries) * batch.lanes;
+    entries += batch.shape->fill * batch.lanes;
   }
   comm.sum(sums.data(), count(sums));
   plan.exact_flops = flops;

@@ -11,13 +11,6 @@ using Score = std::int16_t;  // the only integers whose minimum the baseline x86
 
 constexpr Score kNever = std::numeric_limits<Score>::max();
 
-/// Inline, since the baseline x86-64 has no instruction for it and the compiler's fallback is a call.
-Index count_bits(Word word) {
-  word -= word >> 1 & 0x5555555555555555;
-  word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
-  return static_cast<Index>(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
-}
-
 /// One pivot. Its `n_later` neighbours in the interior are listed from `first_later` on. With -1, the next pivot is
 /// one.
 struct Step {
@@ -79,7 +72,7 @@ class MinimumFill {
     Index added = -1;
     for (Index w = 0, words = filled_.words(); w < words; ++w) {
       if (clique[w] == 0) continue;
-      added += count_bits(clique[w] & ~own[w]);
+      added += BitRows::count_bits(clique[w] & ~own[w]);
       own[w] |= clique[w];
     }
     sizes_[v] += added;

@@ -38,6 +38,21 @@ class BitRows {
   void insert(Index i, Local member) { row(i)[member / 64] |= bit(member); }
   void erase(Index i, Local member) { row(i)[member / 64] &= ~bit(member); }
 
+  /// Inline, since the baseline x86-64 has no instruction for it and the compiler's fallback is a call.
+  static Index count_bits(Word word) {
+    word -= word >> 1 & 0x5555555555555555;
+    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333);
+    return static_cast<Index>(((word + (word >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
+  }
+
+  /// The number of members that are less than `end`.
+  Index size(Index i, Index end) const {
+    Index members = 0;
+    for (Index first = 0; first < end; first += 64)
+      members += count_bits(row(i)[first / 64] & (end - first < 64 ? bit(end - first) - 1 : ~Word{0}));
+    return members;
+  }
+
   /// Writes the members that are less than `end`, ascending, and returns the end of their list.
   Local *list(Index i, Index end, Local *to) const {
     for (Index first = 0; first < end; first += 64) {

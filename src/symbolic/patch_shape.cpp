@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "base/assert.hpp"
+#include "symbolic/tuning.hpp"
 
 namespace phif {
 namespace {
@@ -40,42 +41,54 @@ struct Columns {
   Index width() const { return end - first; }
 };
 
-/// The structure of L in the numbering of the elimination, cut into panels.
+/// The structure of L in the numbering of the elimination, cut into fronts, and those into panels.
 class Panels {
  public:
-  Panels(const PatchGraph &graph, const PatchOrder &order) : order_(order), ends_front_(graph.interior()) {
+  Panels(const PatchGraph &graph, const PatchOrder &order) {
     const Index n = graph.interior();
-    rows_.resize(std::accumulate(order.lengths.begin(), order.lengths.end(), Offset{0}));
-    list.reserve(n);
-    Local *next = rows_.data();
     BitRows below(n + 1, graph.vertices());
-    for (Index k = 0, first = 0, front = 0; k < n; ++k) {
+    List<Local> inside(n);  // by column: its rows in the interior
+    for (Index k = 0; k < n; ++k) {
       const Index v = order.vertices[k];
       for (Index e = graph.starts[v]; e < graph.starts[v + 1]; ++e)
         below.insert(k, std::max<Index>(order.positions[graph.columns[e]], k));
       below.erase(k, k);
       for (Index w = 0; w < below.words(); ++w) below.row(order.parents[k])[w] |= below.row(k)[w];
+      inside[k] = static_cast<Local>(below.size(k, n));
+    }
+    const double filled = std::accumulate(order.lengths.begin(), order.lengths.end(), 0.0);
+    const auto couplings = std::count_if(graph.columns.begin(), graph.columns.end(), [&](Local v) { return v >= n; });
+    const double unfilled = std::accumulate(inside.begin(), inside.end(), 0.0);
+    has_couplings = 2 * unfilled + kColumnCost * n + kCouplingCost * static_cast<double>(couplings) < filled;
+
+    rows_.resize(static_cast<Offset>(filled));
+    list.reserve(n);
+    Local *next = rows_.data();
+    const List<Local> &swept = has_couplings ? inside : order.lengths;
+    for (Index k = 0, first = 0, front = 0; k < n; ++k) {
       // Joining a parent computes on zeros, but saves clearing and adding a whole front.
-      ends_front_[k] = static_cast<char>(k + 1 == n || order.parents[k] != k + 1 ||
-                                         (k + 1 - front) * new_rows(k + 1) > order.lengths[k + 1]);
-      if (ends_front_[k] != 0) front = k + 1;
-      if (ends_front_[k] == 0 && k + 1 - first < kPatchPanelWidth && new_rows(k + 1) == 0) continue;
-      list.push_back({std::exchange(first, k + 1), k + 1, next, order.lengths[k]});
-      next = below.list(k, graph.vertices(), next);
-      PHIF_ASSERT(next == list.back().rows + list.back().n_rows);
+      const bool ends_front = k + 1 == n || order.parents[k] != k + 1 ||
+                              (k + 1 - front) * new_rows(order.lengths, k + 1) > order.lengths[k + 1];
+      // Panels that are swept twice afford some zeros, to be wider.
+      if (!ends_front && k + 1 - first < kPatchPanelWidth &&
+          (k + 1 - first) * new_rows(swept, k + 1) <= (has_couplings ? swept[k + 1] / 2 + kRowsAtOnce : 0)) {
+        continue;
+      }
+      list.push_back({std::exchange(first, k + 1), k + 1, next, swept[k]});
+      if (ends_front) fronts.push_back({std::exchange(front, k + 1), k + 1, next, order.lengths[k]});
+      next = below.list(k, has_couplings && !ends_front ? n : graph.vertices(), next);
+      PHIF_ASSERT(next == list.back().rows + (ends_front ? order.lengths[k] : swept[k]));
     }
   }
 
-  bool ends_front(const Columns &panel) const { return ends_front_[panel.end - 1] != 0; }
-
+  bool has_couplings = false;  // see PatchProgram
   List<Columns> list;
+  List<Columns> fronts;
 
  private:
   /// The rows that a column has and its child before it lacks.
-  Index new_rows(Index column) const { return order_.lengths[column] + 1 - order_.lengths[column - 1]; }
+  static Index new_rows(const List<Local> &lengths, Index column) { return lengths[column] + 1 - lengths[column - 1]; }
 
-  const PatchOrder &order_;
-  List<char> ends_front_;
   Array<Local> rows_;
 };
 
@@ -116,7 +129,6 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
     bodies += size.width * size.rows;
     pairs += size.width * ((size.rows + 1) / 2);
     rows += round_up<Index>(size.rows, kRowsAtOnce);
-    shape.flops += static_cast<double>(size.width) * (size.rows + 1) * (size.rows + size.width);
   }
   shape.panel_rows.resize(rows);
   Local *to = shape.panel_rows.data();
@@ -139,7 +151,33 @@ void compile_sweep(const PatchGraph &graph, const PatchOrder &order, const Panel
                    rows,
                    heads,
                    bodies,
-                   pairs};
+                   pairs,
+                   nullptr,
+                   nullptr,
+                   0};
+}
+
+/// The first coupling of each row, then the second of each, and so on. Neighbours then seldom wait for each other.
+void list_couplings(PatchShape &shape) {
+  const Index interior = shape.program.interior;
+  List<Index> starts(shape.program.boundary + 1, 0);
+  List<Local> taken(interior, 0);  // by row
+  for (const PatchShape::Entry entry : shape.entries) {
+    if (entry.column >= interior) ++starts[++taken[entry.row]];
+  }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  shape.couplings.resize(starts.back());
+  shape.coupling_entries.resize(starts.back());
+  for (Index e = 0; e < count(shape.entries); ++e) {
+    const PatchShape::Entry entry = shape.entries[e];
+    if (entry.column < interior) continue;
+    const Index place = starts[--taken[entry.row]]++;
+    shape.couplings[place] = {shape.positions[entry.row], entry.column};
+    shape.coupling_entries[place] = e;
+  }
+  shape.program.couplings = shape.couplings.data();
+  shape.program.coupling_entries = shape.coupling_entries.data();
+  shape.program.n_couplings = count(shape.couplings);
 }
 
 class FrontCompiler {
@@ -171,12 +209,12 @@ class FrontCompiler {
   };
 
   void form_fronts() {
-    fronts_.reserve(panels_.list.size() + 1);
-    Index first = 0, rows = 0;
-    for (const Columns &panel : panels_.list) {
-      if (!panels_.ends_front(panel)) continue;
-      add_front({std::exchange(first, panel.end), panel.end, panel.rows, panel.n_rows});
-      rows += panel.n_rows;
+    fronts_.reserve(panels_.fronts.size() + 1);
+    const Index first = graph_.interior();
+    Index rows = 0;
+    for (const Columns &front : panels_.fronts) {
+      add_front(front);
+      rows += front.n_rows;
     }
     add_front({first, graph_.vertices(), nullptr, 0});
     shape_.parent_rows.reserve(rows);
@@ -261,11 +299,16 @@ PatchShape::PatchShape(const PatchGraph &graph) {
   const Panels structure(graph, order);
   compile_sweep(graph, order, structure, *this);
   FrontCompiler(graph, order, structure, *this).run();
+  if (structure.has_couplings) list_couplings(*this);
+  for (const double rows : order.lengths) {
+    fill += rows + 1;
+    flops += (rows + 1) * (rows + 1);
+  }
   pivot_rows = std::move(order.vertices);
 }
 
 Offset PatchShape::bytes() const {
-  return bytes_of(entries, pivot_rows, offsets, positions, panels, panel_rows, fronts, entry_places, parent_rows,
+  return bytes_of(entries, pivot_rows, offsets, positions, panels, panel_rows, couplings, coupling_entries, fronts, entry_places, parent_rows,
                   front_panels, front_panel_rows);
 }
 

@@ -28,11 +28,14 @@ struct PatchShape {
   Index workspace = 0;     // entries, per lane
   Index schur_start = 0;   // in the workspace
   double flops = 0;
+  double fill = 0;  // the entries of L, with the boundary's rows
 
   List<Index> offsets;
   List<Local> positions;
   List<PatchPanel> panels;
   List<Local> panel_rows;
+  List<PatchCoupling> couplings;
+  List<Index> coupling_entries;
 
   List<PatchFront> fronts;
   List<Index> entry_places;

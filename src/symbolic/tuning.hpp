@@ -13,6 +13,11 @@ constexpr double kGraphLeafEntries = 2400;
 constexpr double kLeastGraphLeaf = 128;
 constexpr double kMostGraphLeaf = 400;
 
+// A patch's sweeps use its couplings where that is less work. A second pass over a column, and a coupling, cost as much
+// as this many entries of L.
+constexpr double kColumnCost = 12;
+constexpr double kCouplingCost = 3;
+
 // A hub has this many entries, and this many times the mean.
 constexpr double kLeastHubDegree = 100;
 constexpr double kHubOverMean = 10;

@@ -12,8 +12,9 @@ namespace {
 class Patch {
  public:
   /// About one pair in six is coupled, weakly enough for the diagonal to dominate. That is one, or for LU minus one
-  /// too.
-  Patch(Index interior, Index boundary, Sides sides) : interior_(interior), boundary_(boundary), sides_(sides) {
+  /// too. A `chain` couples only near rows, and each of the boundary to one: that fills the boundary's rows of L.
+  Patch(Index interior, Index boundary, Sides sides, bool chain = false)
+      : interior_(interior), boundary_(boundary), sides_(sides) {
     const Index size = interior + boundary;
     Sample<double> chance(size, size, 1);
     for (int lane = 0; lane < kMostLanes; ++lane) {
@@ -22,7 +23,8 @@ class Patch {
       for (Index i = 0; i < size; ++i) {
         for (Index j = 0; j < size; ++j) {
           const auto [low, high] = std::minmax(i, j);
-          const bool coupled = chance(low, high) > 0.67 || (high >= interior && high % interior == low);
+          const bool coupled = (chain ? high < interior && high - low <= 3 : chance(low, high) > 0.67) ||
+                               (high >= interior && high % interior == low);
           matrix(i, j) = coupled ? (sides.are_two() ? random(i, j) : random(high, low)) / 8 : 0;
         }
         matrix(i, i) = sides.are_two() && (i + lane) % 3 == 0 ? -1 : 1;
@@ -41,16 +43,17 @@ class Patch {
 
   double &at(int lane, Index i, Index j) { return matrices_[lane](i, j); }
   Index pivot_row(Index pivot) const { return shape_->pivot_rows[pivot]; }
+  bool has_couplings() const { return shape_->program.n_couplings > 0; }
   double inverse(Index pivot, int lane) const { return inverses_[pivot * kernels_->lanes + lane]; }
 
   PivotReport factor(const PatchKernels &kernels, PivotRule rule) {
     kernels_ = &kernels;
-    BySide<std::vector<double>> entries;
+    entries_ = {};
     for (const PatchShape::Entry entry : shape_->entries) {
       EXPECT_EQ(entry.column, graph_.columns[graph_.starts[entry.row] + entry.place]);
       for (int lane = 0; lane < kernels.lanes; ++lane) {
-        entries.lower.push_back(at(lane, entry.column, entry.row));
-        entries.upper.push_back(at(lane, entry.row, entry.column));
+        entries_.lower.push_back(at(lane, entry.column, entry.row));
+        entries_.upper.push_back(at(lane, entry.row, entry.column));
       }
     }
     const auto unset = [&](Index size) { return std::vector<double>(Offset{size} * kernels.lanes, std::nan("")); };
@@ -61,7 +64,7 @@ class Patch {
     inverses_ = unset(interior_);
     return kernels.factor(shape_->front_program,
                           {sides_.count(),
-                           {entries.lower.data(), entries.upper.data()},
+                           {entries_.lower.data(), entries_.upper.data()},
                            {workspace_.lower.data(), workspace_.upper.data()},
                            {panels_.lower.data(), panels_.upper.data()},
                            inverses_.data()},
@@ -108,15 +111,17 @@ class Patch {
 
  private:
   Batch pack(Side side, int lanes, Storage storage) {
-    Batch batch{&shape_->program, nullptr, 1, {}, lanes, storage};
+    Batch batch{&shape_->program, nullptr, 1, {}, lanes, storage, !sides_.are_two()};
     for (int lane = 0; lane < lanes; ++lane) batch.first_row[lane] = lane * interior_;
     std::vector<Index> slots(Offset{boundary_} * lanes);
     std::iota(slots.begin(), slots.end(), 0);
     const std::vector<std::uint16_t> scales(Offset{interior_} * kernels_->lanes, to_scale_bits(1));
     with_stored_type(storage, [&](auto stored) {
-      const BatchLayout<void, decltype(stored)> layout(shape_->program, lanes);
+      const BatchLayout<void, decltype(stored)> layout(batch);
       std::byte *const to = stored_.room(layout.bytes + layout.kSpareBytes);
-      batch.unit = kernels_->pack(batch, {scales.data(), panels_[side].data(), slots.data(), !sides_.are_two()}, to);
+      const BatchSource source{scales.data(), entries_[side].data(), panels_[side].data(),
+                               panels_[sides_.opposite(side)].data(), slots.data()};
+      batch.unit = kernels_->pack(batch, source, to);
       batch.data = to;
       stored_.expect_no_overrun();
     });
@@ -130,6 +135,7 @@ class Patch {
   PatchGraph graph_;
   std::unique_ptr<PatchShape> shape_;
   const PatchKernels *kernels_ = nullptr;
+  BySide<std::vector<double>> entries_;
   BySide<std::vector<double>> workspace_;
   BySide<std::vector<double>> panels_;
   std::vector<double> inverses_;
@@ -174,6 +180,23 @@ TEST(Patches, SolveForManyVectors) {
         for (const Storage storage : kStorages) {
           SCOPED_TRACE(testing::Message() << version->name << ", interior " << interior << ", " << lanes << " lanes");
           for (const Index vectors : {5, 11, 16})
+            patch.expect_solve(lanes, storage, 20 * rounding(storage.precision), version, vectors);
+        }
+      }
+    }
+  }
+}
+
+TEST(Patches, SolveWithTheirCouplings) {
+  for (const bool lu : {false, true}) {
+    Patch patch(45, 101, Sides(lu), true);
+    ASSERT_TRUE(patch.has_couplings());
+    for (const Kernels *version : all_kernels()) {
+      for (const int lanes : {1, 3, version->batched->lanes}) {
+        ASSERT_EQ(patch.factor(version->for_patches(lanes), kRule).failed, -1);
+        for (const Storage storage : kStorages) {
+          SCOPED_TRACE(testing::Message() << version->name << ", LU " << lu << ", " << lanes << " lanes");
+          for (const Index vectors : {1, 11})
             patch.expect_solve(lanes, storage, 20 * rounding(storage.precision), version, vectors);
         }
       }

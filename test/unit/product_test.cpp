@@ -19,6 +19,10 @@ void expect_products(void (*Kernels::*kernel)(const Product<T> &)) {
       }
       for (const bool subtract : {false, true}) expect_product<T>(multiply, 53, 11, 523, subtract, subtract, shape);
     }
+    // Columns this long make the kernel copy B, and it has more of them than one copy holds.
+    for (const Shape shape : {Shape::full, Shape::lower_c, Shape::lower_a, Shape::upper_b})
+      expect_product<T>(multiply, 403, 395, 5, true, shape == Shape::lower_c, shape);
+    expect_product<T>(multiply, 145, 259, 261, true, false, Shape::full);
     for (const Shape shape : {Shape::lower_a, Shape::upper_b})
       expect_product<T>(multiply, 141, 139, 141, false, false, shape);
   }
