@@ -54,9 +54,7 @@ StoredSlots sources_of(const Record &record) { return {const_cast<std::byte *>(r
 
 Offset stored_bytes(const Batch &batch) {
   Offset bytes = 0;
-  with_stored_type(batch.storage, [&](auto stored) {
-    bytes = BatchLayout<void, decltype(stored)>(batch).bytes;
-  });
+  with_stored_type(batch.storage, [&](auto stored) { bytes = BatchLayout<void, decltype(stored)>(batch).bytes; });
   return bytes;
 }
 

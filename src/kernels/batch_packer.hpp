@@ -12,14 +12,19 @@ template <class V, class Stored>
 class BatchPacker {
  public:
   BatchPacker(const Batch &batch, const BatchSource &source)
-      : program_(*batch.program), lanes_(batch.lanes), is_cholesky_(batch.is_cholesky), layout_(batch), source_(source) {}
+      : program_(*batch.program),
+        lanes_(batch.lanes),
+        is_cholesky_(batch.is_cholesky),
+        layout_(batch),
+        source_(source) {}
 
   /// Returns Batch::unit.
   double run(std::byte *start) {
     const int sides = layout_.opposite == layout_.panels ? 1 : 2;
     const double *const panels[2] = {source_.panels, source_.opposite_panels};
     V largest = V::all(Layout::kScaled && !is_cholesky_ ? 1e-30 : 1);
-    for (int s = 0; s < sides && Layout::kScaled && !is_cholesky_; ++s) largest = largest_below_heads(panels[s], largest);
+    for (int s = 0; s < sides && Layout::kScaled && !is_cholesky_; ++s)
+      largest = largest_below_heads(panels[s], largest);
     const double unit = largest.largest() / kLargestWord;
     to_ = start;
     for (Offset i = 0; i < program_.interior; ++i, to_ += layout_.scale_bytes) {

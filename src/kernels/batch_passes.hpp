@@ -1,8 +1,8 @@
 // Which triangles a sweep of a Batch solves with, in every kernel that sweeps one.
 //
-// A patch has the interior i and the boundary b, and A_ii = L U. If its panels include the boundary's rows, A_bi inv(U),
-// the forward sweep is one pass up through them, and the backward sweep one pass down. If it has couplings instead, each
-// sweep takes both passes:
+// A patch has the interior i and the boundary b, and A_ii = L U. If its panels include the boundary's rows, A_bi
+// inv(U), the forward sweep is one pass up through them, and the backward sweep one pass down. If it has couplings
+// instead, each sweep takes both passes:
 //
 //   forward:   z = inv(L) r_i,  r_b -= A_bi inv(U) z
 //   backward:  x_i = inv(U) (z - inv(L) A_ib x_b)

@@ -96,7 +96,8 @@ class BatchSweep {
   }
   template <Direction D, class T, int Numbers>
   void prefetch_numbers(const std::byte *now) const {
-    prefetch<V, D>(now + (D == Direction::forward ? passes_.up_shift : passes_.down_shift), Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_large);
+    prefetch<V, D>(now + (D == Direction::forward ? passes_.up_shift : passes_.down_shift),
+                   Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_large);
   }
 
   /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.

@@ -17,9 +17,9 @@ inline void with_stored_type(Storage storage, Body body) {
 }
 
 /// With the lanes innermost: the scale of each interior row (base/scale.hpp), then the panels. If there are
-/// couplings, the other side's panels follow for LU, and then the couplings' values. Last come the slots of the boundary,
-/// patch after patch. A panel is its head by rows, with the diagonal inverted, then the rows below.
-/// Integers lie in pairs of rows, which share their words.
+/// couplings, the other side's panels follow for LU, and then the couplings' values. Last come the slots of the
+/// boundary, patch after patch. A panel is its head by rows, with the diagonal inverted, then the rows below. Integers
+/// lie in pairs of rows, which share their words.
 template <class V, class Stored>
 struct BatchLayout {
   using Head = std::conditional_t<std::is_same_v<Stored, double>, double, float>;

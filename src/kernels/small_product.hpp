@@ -1,4 +1,4 @@
-// A Product of matrices that fit the cache, where BLAS spends its time on packing and dispatch.
+// A Product with a short side, where BLAS spends its time on packing and dispatch.
 #pragma once
 
 #include "kernels/simd.hpp"
@@ -14,17 +14,23 @@ class SmallProduct {
   using Shape = typename Product<T>::Shape;
 
  public:
-  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): strip_ and block_ are filled before each use
-  explicit SmallProduct(const Product<T> &product)
-      : p_(product), packs_b_(product.transpose_b && product.b.stride >= kFarStride && product.c.rows >= kPackedRows) {}
+  static constexpr Offset kFarStride = kFarBytes / sizeof(T);
 
-  void run() {
-    const Index block_width = packs_b_ ? kBlockWidth : p_.c.cols;
+  static bool should_pack_b(const Product<T> &p) {
+    return p.transpose_b && p.b.stride >= kFarStride && p.c.rows >= kPackedStrips * kTallest * kWidth;
+  }
+
+  /// `block` is kBlockBytes of room to pack B in, or null to read it where it lies.
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-member-init): strip_ is filled before each use
+  SmallProduct(const Product<T> &product, T *block) : p_(product), block_(block) {}
+
+  __attribute__((noinline)) void run() {
+    const Index block_width = block_ != nullptr ? kBlockWidth : p_.c.cols;
     for (first_j_ = 0; first_j_ < p_.c.cols; first_j_ = end_j_) {
       end_j_ = least(first_j_ + block_width, p_.c.cols);
       first_k_ = 0;
       do {
-        if (packs_b_) pack_b();
+        if (block_ != nullptr) pack_b();
         for (Index i = p_.shape == Shape::lower_c ? first_j_ : 0; i < p_.c.rows; i += rows_) {
           const Index left = p_.c.rows - i;
           // Two strips of two vectors are faster than one of three and one of one.
@@ -42,8 +48,6 @@ class SmallProduct {
   static constexpr int kColumns = R::kCount / 4;  // of a tile, whose sums then take three quarters of the registers
   static constexpr Index kDepth = kStripBytes / (kTallest * sizeof(Vector));
   static constexpr Index kBlockWidth = kBlockBytes / (kDepth * sizeof(T)) / kColumns * kColumns;
-  static constexpr Offset kFarStride = kFarBytes / sizeof(T);
-  static constexpr Index kPackedRows = kPackedStrips * kTallest * kWidth;
   static constexpr Offset kLine = 64 / sizeof(T);
 
   /// The entries of B for a tile, and the steps from row to row and from column to column.
@@ -71,7 +75,7 @@ class SmallProduct {
   }
 
   Panel panel(Index j) const {
-    if (packs_b_) return {block_ + Offset{j - first_j_} * kDepth, kColumns, 1};
+    if (block_ != nullptr) return {block_ + Offset{j - first_j_} * kDepth, kColumns, 1};
     if (p_.transpose_b) return {p_.b.data + j + first_k_ * p_.b.stride, p_.b.stride, 1};
     return {p_.b.data + first_k_ + j * p_.b.stride, 1, p_.b.stride};
   }
@@ -79,7 +83,8 @@ class SmallProduct {
   /// Asks for some columns of the strip of A from row i. The hardware does not foresee steps as long as theirs.
   void prefetch_strip(Index i, Index first, Index end) const {
     for (Index k = first; k < end; ++k) {
-      for (Offset r = 0; r <= kTallest * kWidth; r += kLine) __builtin_prefetch(p_.a.data + i + r + k * p_.a.stride, 0, 2);
+      for (Offset r = 0; r <= kTallest * kWidth; r += kLine)
+        __builtin_prefetch(p_.a.data + i + r + k * p_.a.stride, 0, 2);
     }
     __asm__ volatile("");  // or GCC drops the calls of a function that only prefetches
   }
@@ -146,18 +151,24 @@ class SmallProduct {
   }
 
   const Product<T> p_;
-  const bool packs_b_;
+  T *const block_;
   Index first_j_ = 0;  // of the current block of columns
   Index end_j_ = 0;
   Index first_k_ = 0;
   Index rows_ = 0;  // of the current strip
   Vector strip_[kTallest * kDepth];
-  alignas(64) T block_[kDepth * kBlockWidth];
 };
+
+/// A function of its own, so that other products do not pay for its stack.
+template <class R>
+__attribute__((noinline)) void multiply_packed(const Product<typename R::Scalar> &product) {
+  alignas(64) typename R::Scalar block[kBlockBytes / sizeof(typename R::Scalar)];
+  SmallProduct<R>(product, block).run();
+}
 
 template <class R>
 void multiply_small(const Product<typename R::Scalar> &product) {
-  SmallProduct<R>(product).run();
+  SmallProduct<R>::should_pack_b(product) ? multiply_packed<R>(product) : SmallProduct<R>(product, nullptr).run();
 }
 
 }  // namespace phif

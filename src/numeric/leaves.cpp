@@ -47,7 +47,7 @@ class BatchElimination {
   void select(const BatchPlan &plan, int first) {
     const Kernels &version = *context_.factor.kernels;
     shape_ = plan.shape;
-    batch_ = {&shape_->program,  nullptr, 1, {}, std::min(plan.lanes - first, version.batched->lanes),
+    batch_ = {&shape_->program,   nullptr,          1, {}, std::min(plan.lanes - first, version.batched->lanes),
               context_.storage(), !sides_.are_two()};
     for (int lane = 0; lane < kMostLanes; ++lane) batch_.first_row[lane] = plan.first_row[first + live(lane)];
     slots_ = plan.boundary.data() + first * shape_->program.boundary;

@@ -308,8 +308,8 @@ PatchShape::PatchShape(const PatchGraph &graph) {
 }
 
 Offset PatchShape::bytes() const {
-  return bytes_of(entries, pivot_rows, offsets, positions, panels, panel_rows, couplings, coupling_entries, fronts, entry_places, parent_rows,
-                  front_panels, front_panel_rows);
+  return bytes_of(entries, pivot_rows, offsets, positions, panels, panel_rows, couplings, coupling_entries, fronts,
+                  entry_places, parent_rows, front_panels, front_panel_rows);
 }
 
 }  // namespace phif
