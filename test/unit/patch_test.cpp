@@ -12,8 +12,8 @@ namespace {
 class Patch {
  public:
   /// About one pair in six is coupled, weakly enough for the diagonal to dominate. That is one, or for LU minus one
-  /// too. A `chain` couples only near rows, and each of the boundary to one: that fills the boundary's rows of L.
-  Patch(Index interior, Index boundary, Sides sides, bool chain = false)
+  /// too. A row of a `loose` boundary has only one coupling, so L has far more entries there than the matrix.
+  Patch(Index interior, Index boundary, Sides sides, bool loose = false)
       : interior_(interior), boundary_(boundary), sides_(sides) {
     const Index size = interior + boundary;
     Sample<double> chance(size, size, 1);
@@ -23,8 +23,8 @@ class Patch {
       for (Index i = 0; i < size; ++i) {
         for (Index j = 0; j < size; ++j) {
           const auto [low, high] = std::minmax(i, j);
-          const bool coupled = (chain ? high < interior && high - low <= 3 : chance(low, high) > 0.67) ||
-                               (high >= interior && high % interior == low);
+          const bool by_chance = chance(low, high) > 0.67 && !(loose && high >= interior);
+          const bool coupled = by_chance || (high >= interior && high % interior == low);
           matrix(i, j) = coupled ? (sides.are_two() ? random(i, j) : random(high, low)) / 8 : 0;
         }
         matrix(i, i) = sides.are_two() && (i + lane) % 3 == 0 ? -1 : 1;
@@ -189,7 +189,7 @@ TEST(Patches, SolveForManyVectors) {
 
 TEST(Patches, SolveWithTheirCouplings) {
   for (const bool lu : {false, true}) {
-    Patch patch(45, 101, Sides(lu), true);
+    Patch patch(37, 150, Sides(lu), true);
     ASSERT_TRUE(patch.has_couplings());
     for (const Kernels *version : all_kernels()) {
       for (const int lanes : {1, 3, version->batched->lanes}) {
