@@ -32,7 +32,7 @@ include(cmake/Petsc.cmake)
 include(cmake/Lapack.cmake)
 
 add_subdirectory(src)
-if(PHIF_BUILD_EXAMPLES OR PHIF_BUILD_TESTS)
+if((PHIF_BUILD_EXAMPLES OR PHIF_BUILD_TESTS) AND NOT petsc_complex)  # the examples are written for real scalars
   add_subdirectory(examples)
 endif()
 include(cmake/Install.cmake)

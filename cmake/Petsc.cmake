@@ -1,5 +1,5 @@
 # Finds the user's PETSc and the MPI that it was built with, and refuses builds that PHIF does not support.
-# Provides the target phif_petsc, PETSC_VERSION, PETSC_PREFIX, PETSC_INCLUDE_DIRS and the two functions below.
+# Provides the target phif_petsc, PETSC_VERSION, PETSC_PREFIX, PETSC_INCLUDE_DIRS, petsc_complex and the functions below.
 
 set(PETSC_DIR "$ENV{PETSC_DIR}" CACHE PATH "PETSc's directory; if empty, pkg-config finds PETSc")
 set(PETSC_ARCH "$ENV{PETSC_ARCH}" CACHE STRING "PETSc's build within PETSC_DIR; empty for an installed PETSc")
@@ -90,8 +90,6 @@ petsc_defines(petsc_without_mpi HAVE_MPIUNI)
 petsc_defines(petsc_shared USE_SHARED_LIBRARIES)
 if(PETSC_VERSION VERSION_LESS 3.18)
   set(petsc_refusal "is version ${PETSC_VERSION}; PHIF needs 3.18 or later")
-elseif(petsc_complex)
-  set(petsc_refusal "has complex scalars; PHIF needs --with-scalar-type=real")
 elseif(NOT petsc_double)
   set(petsc_refusal "does not have double-precision scalars; PHIF needs --with-precision=double")
 elseif(petsc_blas64)

@@ -66,6 +66,11 @@ set(PHIF_TEST_ENVIRONMENT
 # For tests that need every thread that they ask for, however few cores there are.
 set(PHIF_ALL_THREADS OMP_DYNAMIC=false OMP_WAIT_POLICY=passive)
 
-foreach(folder unit entries pc tutorials examples install bench)
+if(petsc_complex)
+  set(folders unit entries complex install)
+else()
+  set(folders unit entries pc tutorials examples install bench)
+endif()
+foreach(folder IN LISTS folders)
   add_subdirectory(${folder})
 endforeach()

@@ -21,7 +21,7 @@ class Phif(CMakePackage):
     depends_on("cxx", type="build")
     depends_on("cmake@3.21:", type="build")
     depends_on("pkgconfig", type="build")
-    depends_on("petsc@3.18: +mpi +shared +double ~complex")
+    depends_on("petsc@3.18: +mpi +shared +double")
     depends_on("mpi")
     depends_on("blas")
     depends_on("lapack")

@@ -18,7 +18,7 @@ PetscErrorCode Apply(PC pc, Operand x, Operand y, phif::Side first) {
       engine.options.fixes_accuracy() || (engine.options.factorization == phif::Factoring::cholesky &&
                                           engine.has_factor() && engine.solver().factor().asymmetry() > 0);
   const bool refines = engine.last_demand().use == phif::Use::answer && !is_the_users;
-  PetscCall(refines ? engine.solve(x, y, first) : engine.apply(x, y, first));
+  PetscCall(refines ? engine.solve(x, y, first) : engine.apply(x, y, first, state.solve.is_flexible));
   if (engine.failure() != nullptr) PetscCall(PHIFReport(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <petsc/private/pcimpl.h>
+#include <petscksp.h>
 
-#if defined(PETSC_USE_COMPLEX) || !defined(PETSC_USE_REAL_DOUBLE)
-#error "PHIF needs a PETSc with real, double-precision scalars"
+#if !defined(PETSC_USE_REAL_DOUBLE)
+#error "PHIF needs a PETSc with double-precision scalars"
 #endif
 
 #if PETSC_VERSION_LT(3, 19, 0)
@@ -12,6 +13,8 @@
 #endif
 
 namespace phif {
+
+constexpr bool kIsComplex = sizeof(PetscScalar) > sizeof(double);
 
 template <class Items>
 Items second_argument(PetscErrorCode (*)(PC, Items));
@@ -34,6 +37,11 @@ auto call_users_presolve(Struct *pc, KSP ksp) -> decltype(pc->presolve(pc, ksp))
   return pc->presolve != nullptr ? pc->presolve(pc, ksp) : PETSC_SUCCESS;
 }
 inline PetscErrorCode call_users_presolve(void * /*pc*/, KSP /*ksp*/) { return PETSC_SUCCESS; }
+
+/// Of a KSPCG, from its private data. PETSc has no getter, but the kind is the first field in every version.
+inline bool is_complex_symmetric_cg(const void *data) {
+  return kIsComplex && *static_cast<const KSPCGType *>(data) == KSP_CG_SYMMETRIC;
+}
 
 /// Collective. Marks the output of a preconditioner that failed.
 inline PetscErrorCode fill_with_inf(Vec vector) {

@@ -40,7 +40,7 @@ PetscErrorCode FillRandomly(Vec x) {
 
 }  // namespace
 
-// Power iteration on E^T E, with E = I - A inv(F). For a singular A, only vectors in its range count.
+// Power iteration on E^H E, with E = I - A inv(F). For a singular A, only vectors in its range count.
 PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
   constexpr int kLeastSteps = 8;
   constexpr int kMostSteps = 100;
@@ -69,9 +69,11 @@ PetscErrorCode PHIFEstimateError(PC pc, PetscReal *error) {
     PetscCall(VecNorm(x, NORM_2, error));
     // The estimate rises to its limit, and its distance from it is at worst about the step count times its last rise.
     if (*error == 0 || (step >= kLeastSteps && step * (*error - before) <= 0.01 * *error)) break;
+    PetscCall(VecConjugate(x));
     PetscCall(MatMultTranspose(pc->pmat, x, product));
     PetscCall(engine.apply(product, solution, phif::Side::upper));
     PetscCall(VecAXPY(x, -1, solution));
+    PetscCall(VecConjugate(x));
   }
   for (Vec *vector : {&x, &solution, &product}) PetscCall(VecDestroy(vector));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -109,24 +111,29 @@ PetscErrorCode PCPHIFGetFactorBytes(PC pc, PetscLogDouble *bytes) {
 PetscErrorCode PCPHIFGetLogDeterminant(PC pc, PetscReal *log_determinant) {
   PetscFunctionBegin;
   PetscCall(RequireFactor(pc, phif::Use::itself));
-  *log_determinant = ReportOf(pc).log_determinant;
+  *log_determinant = ReportOf(pc).log_determinant / PHIFState(pc).engine.form().width();  // blocks give |det A|^2
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode PCPHIFGetEliminationLevels(PC pc, Vec levels) {
   PetscInt size = 0;
   bool differs = false;
+  std::vector<double> steps;
   PetscScalar *values = nullptr;
 
   PetscFunctionBegin;
   PetscCall(RequireFactor(pc, phif::Use::fixed));
   PetscValidHeaderSpecific(levels, VEC_CLASSID, 2);
-  phif::Solver &solver = PHIFState(pc).engine.solver();
+  phif::Engine &engine = PHIFState(pc).engine;
+  phif::Solver &solver = engine.solver();
   PetscCall(VecGetLocalSize(levels, &size));
-  PetscCallCXX(differs = solver.comm().any(size != solver.system().pattern().rows()));
+  PetscCallCXX(differs = solver.comm().any(size != engine.rows()));
   PetscCheck(!differs, PHIFComm(pc), PETSC_ERR_ARG_SIZ, "The vector's layout is not that of the matrix");
+  PetscCallCXX(solver.comm().together([&] { steps.resize(solver.system().pattern().rows()); }));
+  PetscCallCXX(solver.elimination_steps(steps.data()));
   PetscCall(VecGetArrayWrite(levels, &values));
-  PetscCallCXX(solver.elimination_steps(values));
+  const phif::Offset width = engine.form().width();
+  for (PetscInt row = 0; row < size; ++row) values[row] = std::max(steps[width * row], steps[width * (row + 1) - 1]);
   PetscCall(VecRestoreArrayWrite(levels, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,8 +1,27 @@
 #include "petsc/engine.hpp"
 
 #include "petsc/entries.hpp"
+#include "solver/tuning.hpp"
 
 namespace phif {
+namespace {
+
+using Linearity = RealForm::Linearity;
+
+/// Enforcing it takes a second right-hand side. A factor is as near to complex linear as it is to the inverse, which
+/// its trial has measured. The incomplete one differs only by its rounding to float.
+Linearity linearity_for(const Solver &solver, bool is_flexible) {
+  constexpr double kRoundOff = 1e-13;
+  const Approximation &factor = solver.factor();
+  const Settings &settings = factor.inverse().settings();
+  const double rate = solver.report().trial.value_or(Quality{1}).rate;
+  const bool is_near = factor.is_incomplete() ? is_flexible
+                                              : rate <= (is_flexible ? tuning::kSlowRate : kRoundOff) ||
+                                                    (settings.tolerance == 0 && settings.precision == Precision::full);
+  return is_near && !solver.is_singular() ? Linearity::as_it_is : Linearity::enforced;
+}
+
+}  // namespace
 
 Failure inconsistency() {
   return {Cause::singular,
@@ -40,7 +59,7 @@ PetscErrorCode Engine::set_up(const Sources &sources) {
   PetscCall(unreadable);
   PetscCall(find_clues(sources, clues));
   if (std::exchange(clues_, clues) != clues) solver_->forget();
-  PetscCallCXX(attempt([&] { solver_->set_up(input.get(), options); }));
+  PetscCallCXX(attempt([&] { form_.set_up(*solver_, input.get(), options); }));
   PetscCall(input.close());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -78,20 +97,45 @@ void Engine::forgive() {
   has_fallen_short_ = false;
 }
 
-PetscErrorCode Engine::check_empty_rows(Vec b) {
+/// Looks at each real column that stands for x, until that gives a failure.
+PetscErrorCode Engine::inspect(Vec x, Side first, const std::function<void(const double *)> &look) {
   const PetscScalar *values = nullptr;
+  const auto look_at_all = [&](MatrixView<const double> in, MatrixView<double> /*out*/) {
+    for (Index v = 0; v < in.cols && !failure_; ++v) look(in.col_range(v, 1).data);
+  };
 
   PetscFunctionBegin;
-  if (!has_factor() || solver_->system().survey().empty_rows == 0 || accepts_any_rhs)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecGetArrayRead(b, &values));
-  PetscCallCXX(failure_ = solver_->objection_to(values));
-  PetscCall(VecRestoreArrayRead(b, &values));
+  failure_.reset();
+  PetscCall(VecGetArrayRead(x, &values));
+  PetscCallCXX(attempt([&] {
+    form_.map(solver_->comm(), {values, rows(), 1, rows()}, {}, first, Linearity::as_it_is, look_at_all);
+  }));
+  PetscCall(VecRestoreArrayRead(x, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void Engine::solve_arrays(MatrixView<const double> in, MatrixView<double> out, Side first) {
-  if (solver_->solve(in, out, first)) return;
+PetscErrorCode Engine::check_empty_rows(Vec b) {
+  if (!has_factor() || solver_->system().survey().empty_rows == 0 || accepts_any_rhs) return PETSC_SUCCESS;
+  return inspect(b, Side::lower, [&](const double *rhs) { failure_ = solver_->objection_to(rhs); });
+}
+
+PetscErrorCode Engine::check_reach(Vec residual, Side first, double goal, double rhs_norm) {
+  return inspect(residual, first, [&](const double *part) {
+    if (!solver_->is_reachable(part, first, goal, rhs_norm)) failure_ = inconsistency();
+  });
+}
+
+void Engine::apply_arrays(MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out, Side first, bool is_flexible) {
+  form_.map(solver_->comm(), in, out, first, linearity_for(*solver_, is_flexible),
+            [&](auto from, auto to) { solver_->apply(from, to, first); });
+}
+
+/// Refinement makes the solve linear, but for the null vector that the pins add.
+void Engine::solve_arrays(MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out, Side first) {
+  bool is_solved = true;
+  form_.map(solver_->comm(), in, out, first, solver_->is_singular() ? Linearity::enforced : Linearity::as_it_is,
+            [&](auto from, auto to) { is_solved = solver_->solve(from, to, first) && is_solved; });
+  if (is_solved) return;
   has_fallen_short_ = true;
   if (!accepts_any_rhs) failure_ = inconsistency();
 }
@@ -102,7 +146,7 @@ PetscErrorCode Engine::on_arrays(Vec x, Vec y, const Action &action) {
 
   PetscFunctionBegin;
   if (!failure_) {
-    const Index rows = solver_->system().pattern().rows();
+    const Index rows = this->rows();
     for (Vec vector : {x, y}) {
       PetscInt size = 0;
       PetscCall(VecGetLocalSize(vector, &size));
@@ -136,8 +180,7 @@ PetscErrorCode Engine::on_arrays(Mat x, Mat y, const Action &action) {
   PetscCall(MatGetLocalSize(x, local_rows.data(), nullptr));
   PetscCall(MatGetLocalSize(y, &local_rows[1], nullptr));
   const auto rows = static_cast<Index>(local_rows[1]);
-  if (!failure_)
-    PetscCallCXX(differs = solver_->comm().any(rows != local_rows[0] || rows != solver_->system().pattern().rows()));
+  if (!failure_) PetscCallCXX(differs = solver_->comm().any(rows != local_rows[0] || rows != this->rows()));
   PetscCheck(
       !differs, comm(), PETSC_ERR_ARG_SIZ,
       "PHIF needs the rows of the right-hand sides and of the solutions divided among the ranks as the matrix's are");
@@ -162,14 +205,23 @@ PetscErrorCode Engine::on_arrays(Mat x, Mat y, const Action &action) {
 }
 
 PetscErrorCode Engine::apply_half(Vec x, Vec y, Direction direction) {
+  const auto on_columns = [&](MatrixView<const double> in, MatrixView<double> out) {
+    for (Index v = 0; v < in.cols; ++v)
+      solver_->apply_half(direction, in.col_range(v, 1).data, out.col_range(v, 1).data);
+  };
+
   PetscFunctionBegin;
   if (!failure_) {
+    PetscCheck(form_.is_identity(), comm(), PETSC_ERR_SUP,
+               "PHIF has no symmetric halves for a matrix with complex entries: use -ksp_pc_side left or right");
     PetscCheck(!solver_->factor().is_incomplete(), comm(), PETSC_ERR_ARG_WRONGSTATE,
                "The symmetric halves are not available during a solve that does not use them");
     PetscCheck(!solver_->factor().is_lu(), comm(), PETSC_ERR_SUP,
                "An LU factor has no symmetric halves: drop -pc_phif_factorization lu");
   }
-  PetscCall(on_arrays(x, y, [&](auto in, auto out) { solver_->apply_half(direction, in.data, out.data); }));
+  PetscCall(on_arrays(x, y, [&](auto in, auto out) {
+    form_.map(solver_->comm(), in, out, Side::lower, Linearity::as_it_is, on_columns);
+  }));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -203,12 +255,14 @@ std::map<std::string, std::string> Engine::notes() const {
   if (!has_factor()) return notes;
   const Asymmetry &worst = solver_->factor().form().asymmetry;
   if (!worst.is_round_off() && solver_->report().recipe.definite) {
-    const auto row = static_cast<long long>(worst.row);
-    const auto column = static_cast<long long>(worst.column);
-    notes["asymmetry"] = format(
-        "the matrix is not symmetric, so its symmetric part is factored; use GMRES, not CG. "
-        "Worst pair: A(%lld, %lld) = %g, A(%lld, %lld) = %g",
-        row, column, worst.value, column, row, worst.mirror);
+    const auto row = static_cast<long long>(worst.row / form_.width());
+    const auto column = static_cast<long long>(worst.column / form_.width());
+    const char *kind = form_.width() > 1 ? "Hermitian" : "symmetric";
+    notes["asymmetry"] =
+        format("the matrix is not %s, so its %s part is factored; use GMRES, not CG. Worst pair: ", kind, kind) +
+        (form_.is_identity()
+             ? format("A(%lld, %lld) = %g, A(%lld, %lld) = %g", row, column, worst.value, column, row, worst.mirror)
+             : format("A(%lld, %lld) and A(%lld, %lld)", row, column, column, row));
   }
   if (!clues_.has_null_space && solver_->is_singular()) {
     notes["null space"] =

@@ -31,11 +31,14 @@ class Engine {
   void forgive();
   /// Refuses a right-hand side that is not zero in an empty row.
   PetscErrorCode check_empty_rows(Vec b);
+  /// Refuses a solve whose residual cannot be brought down to `goal`.
+  PetscErrorCode check_reach(Vec residual, Side first, double goal, double rhs_norm);
 
-  /// y = inv(F) x, or inv(F)^T x if the upper side goes first. After a failure y is Inf, which stops every KSP.
+  /// y = inv(F) x, or inv(F)^T x if the upper side goes first. After a failure y is Inf, which stops every KSP. A
+  /// flexible method gets the right answer even if this is not quite linear.
   template <class Operand>
-  PetscErrorCode apply(Operand x, Operand y, Side first) {
-    return on_arrays(x, y, [&](auto in, auto out) { solver_->apply(in, out, first); });
+  PetscErrorCode apply(Operand x, Operand y, Side first, bool is_flexible = false) {
+    return on_arrays(x, y, [&](auto in, auto out) { apply_arrays(in, out, first, is_flexible); });
   }
   /// The same, refined to round-off. y may be x.
   template <class Operand>
@@ -57,6 +60,9 @@ class Engine {
   bool has_null_space() const { return clues_.has_null_space; }
   Solver &solver() { return *solver_; }
   const Solver &solver() const { return *solver_; }
+  const RealForm &form() const { return form_; }
+  /// PETSc's rows on this rank.
+  Index rows() const { return solver_->system().pattern().rows() / form_.width(); }
   Demand last_demand() const { return solver_ ? solver_->demand() : Demand(); }
   const Counts &counts() const { return counts_; }
   MPI_Comm comm() const { return PetscObjectComm(owner_); }
@@ -65,19 +71,22 @@ class Engine {
   bool accepts_any_rhs = false;  // where a singular system has no solution, solve() returns that of the pinned one
 
  private:
-  using Action = std::function<void(MatrixView<const double> in, MatrixView<double> out)>;
+  using Action = std::function<void(MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out)>;
 
   template <class Step>
   void attempt(Step step);
   PetscErrorCode on_arrays(Vec x, Vec y, const Action &action);
   PetscErrorCode on_arrays(Mat x, Mat y, const Action &action);
-  void solve_arrays(MatrixView<const double> in, MatrixView<double> out, Side first);
+  PetscErrorCode inspect(Vec x, Side first, const std::function<void(const double *)> &look);
+  void apply_arrays(MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out, Side first, bool is_flexible);
+  void solve_arrays(MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out, Side first);
   PetscErrorCode warn_once(const std::string &topic, const std::string &text);
 
   PetscObject owner_;
   PetscTrace trace_;
   Counts counts_;
   std::unique_ptr<Solver> solver_;
+  RealForm form_;
   Clues clues_;
   std::optional<Failure> failure_;
   bool has_fallen_short_ = false;

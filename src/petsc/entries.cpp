@@ -64,7 +64,7 @@ struct Triplets {
   void append_scaled(PetscInt row, PetscInt column, PetscScalar factor, PetscInt p, PetscInt q,
                      const PetscScalar *block) {
     for (PetscInt k = 0; k < p * q; ++k) {
-      if (block[k] == 0) continue;
+      if (block[k] == 0.0) continue;
       rows.push_back(row * p + k % p);
       columns.push_back(column * q + k / p);
       values.push_back(factor * block[k]);
@@ -257,13 +257,13 @@ PetscErrorCode apply_changes_of_shell(Mat shell, const std::string &place, Mat *
   }
   PetscCall(MatSetOption(*entries, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   PetscCall(MatScale(*entries, scale));
-  if (shift != 0) PetscCall(MatShift(*entries, shift));
+  if (shift != 0.0) PetscCall(MatShift(*entries, shift));
   if (diagonal != nullptr) PetscCall(MatDiagonalSet(*entries, diagonal, ADD_VALUES));
   PetscCall(MatDiagonalScale(*entries, left, right));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode entries_of_transpose(Mat in, Mat inner, const std::string &place, Mat *out) {
+PetscErrorCode entries_of_transpose(Mat in, Mat inner, bool conjugates, const std::string &place, Mat *out) {
   HeldMat plain;
   HeldMat transposed;
   PetscBool is_shell = PETSC_FALSE;
@@ -271,6 +271,7 @@ PetscErrorCode entries_of_transpose(Mat in, Mat inner, const std::string &place,
   PetscFunctionBegin;
   PetscCall(entries_of(inner, place, &plain.object));
   PetscCall(MatTranspose(plain.object, MAT_INITIAL_MATRIX, &transposed.object));
+  if (conjugates) PetscCall(MatConjugate(transposed.object));
   PetscCall(MatIsShell(in, &is_shell));
   if (is_shell) PetscCall(apply_changes_of_shell(in, place, &transposed.object));
   *out = transposed.release();
@@ -332,7 +333,7 @@ PetscErrorCode entries_of(Mat in, const std::string &place, Mat *out) {
   if (type == MATTRANSPOSEVIRTUAL) PetscCall(MatTransposeGetMat(in, &transposed));
   if (type == MATHERMITIANTRANSPOSEVIRTUAL) PetscCall(MatHermitianTransposeGetMat(in, &transposed));
   if (transposed != nullptr) {
-    PetscCall(entries_of_transpose(in, transposed, place, out));
+    PetscCall(entries_of_transpose(in, transposed, type == MATHERMITIANTRANSPOSEVIRTUAL, place, out));
   } else if (type == MATNEST) {
     PetscCall(entries_of_nest(in, place, out));
   } else if (type == MATSEQKAIJ || type == MATMPIKAIJ) {

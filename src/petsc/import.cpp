@@ -2,9 +2,6 @@
 
 #include <petscdmda.h>
 
-#include <cmath>
-#include <limits>
-
 #include "petsc/entries.hpp"
 
 namespace phif {
@@ -13,6 +10,7 @@ namespace {
 PetscObject as_object(void *handle) { return static_cast<PetscObject>(handle); }
 
 PetscErrorCode check_shape(Mat matrix) {
+  constexpr int kRowBits = kIsComplex ? 29 : 30;
   MPI_Comm comm = PetscObjectComm(as_object(matrix));
   PetscInt rows = 0;
   PetscInt columns = 0;
@@ -30,8 +28,8 @@ PetscErrorCode check_shape(Mat matrix) {
   for (PetscMPIInt rank = 0; rank < ranks; ++rank) {
     PetscCheck(row_starts[rank] == column_starts[rank], comm, PETSC_ERR_ARG_SIZ,
                "PHIF needs the matrix's rows and columns divided alike among the ranks");
-    PetscCheck(row_starts[rank + 1] - row_starts[rank] <= std::numeric_limits<Index>::max() / 2, comm, PETSC_ERR_SUP,
-               "PHIF takes at most 2^30 rows on a rank");
+    PetscCheck(row_starts[rank + 1] - row_starts[rank] < (1 << kRowBits), comm, PETSC_ERR_SUP,
+               "PHIF takes at most 2^%d rows on a rank", kRowBits);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,8 +164,8 @@ PetscErrorCode BorrowedInput::open_rows(Mat matrix) {
   }
   input_.rows = {static_cast<Index>(rows),
                  first,
-                 {owned_.starts, owned_.columns, owned_.values},
-                 {ghostly_.starts, ghostly_.columns, ghostly_.values},
+                 {owned_.starts, owned_.columns, as_reals(owned_.values)},
+                 {ghostly_.starts, ghostly_.columns, as_reals(ghostly_.values)},
                  ghosts,
                  static_cast<Index>(n_ghosts)};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -189,15 +187,16 @@ PetscErrorCode BorrowedInput::open_null_space(const Sources &sources) {
     PetscCheck(rows == input_.rows.rows, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ,
                "A null vector's layout is not that of the matrix");
     PetscCall(VecGetArrayRead(null_vectors_[k], &values));
-    PetscCallCXX(input_.null_space.vectors.push_back(values));
+    PetscCallCXX(null_arrays_.push_back(values));
+    PetscCallCXX(input_.null_space.vectors.push_back(as_reals(values)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode BorrowedInput::close() {
   PetscFunctionBegin;
-  for (std::vector<const double *> &open = input_.null_space.vectors; !open.empty(); open.pop_back()) {
-    PetscCall(VecRestoreArrayRead(null_vectors_[open.size() - 1], &open.back()));
+  for (; !null_arrays_.empty(); null_arrays_.pop_back()) {
+    PetscCall(VecRestoreArrayRead(null_vectors_[null_arrays_.size() - 1], &null_arrays_.back()));
   }
   for (Part *open : {&owned_, &ghostly_}) {
     Part part = std::exchange(*open, {});

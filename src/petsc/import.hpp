@@ -1,8 +1,7 @@
 // Reads what the core needs out of PETSc's objects.
 #pragma once
 
-#include "petsc/compat.hpp"
-#include "solver/solver.hpp"
+#include "petsc/real_form.hpp"
 
 namespace phif {
 
@@ -28,7 +27,7 @@ PetscErrorCode find_clues(const Sources &sources, Clues &clues);
 /// The null space of Pmat, or else of Amat; null if neither has one. The upper side is that of the transpose.
 PetscErrorCode find_null_space(const Sources &sources, Side side, MatNullSpace *null_space);
 
-/// An Input that is borrowed from PETSc's objects.
+/// An Input that is borrowed from PETSc's objects, with their scalars.
 class BorrowedInput {
  public:
   BorrowedInput() = default;
@@ -57,6 +56,7 @@ class BorrowedInput {
   Part owned_;
   Part ghostly_;  // absent on one rank
   const Vec *null_vectors_ = nullptr;
+  std::vector<const PetscScalar *> null_arrays_;
   Input input_;
 };
 

@@ -30,10 +30,14 @@ phif::Demand DemandOf(KSP ksp) {
   const bool mends_errors = ksp->max_it >= kLeastIterations && ksp->normtype != KSP_NORM_NONE &&
                             ksp->converged != KSPConvergedSkip && ksp->pc_side != PC_SYMMETRIC;
   const bool is_fixed = IsKrylov(ksp) || IsLeastSquares(ksp) || IsAnyOf(ksp, {"richardson", "chebyshev"});
-  return {IsKrylov(ksp) && mends_errors ? phif::Use::iteration
+  // PETSc's CG for complex symmetric matrices gives up when the real part of p^T A p changes sign, which any second
+  // iteration may do. So the first must be the last.
+  const bool is_symmetric_cg = IsAnyOf(ksp, {"cg"}) && phif::is_complex_symmetric_cg(ksp->data);
+  const phif::Use mended = is_symmetric_cg ? phif::Use::answer : phif::Use::iteration;
+  return {IsKrylov(ksp) && mends_errors ? mended
           : is_fixed                    ? phif::Use::fixed
                                         : phif::Use::answer,
-          std::min(ksp->rtol, 0.5), ksp->pc_side == PC_SYMMETRIC || NeedsDefinite(ksp),
+          std::min(ksp->rtol, 0.5), ksp->pc_side == PC_SYMMETRIC || (NeedsDefinite(ksp) && !is_symmetric_cg),
           ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower};
 }
 
@@ -48,8 +52,6 @@ PetscErrorCode CheckConsistency(PC pc, KSP ksp, Vec b, Vec x) {
   MatNullSpace declared = nullptr;
   Vec residual = nullptr;
   PetscReal size = 0;
-  const PetscScalar *values = nullptr;
-  bool is_reachable = true;
 
   PetscFunctionBegin;
   PetscCall(VecDuplicate(b, &residual));
@@ -59,11 +61,8 @@ PetscErrorCode CheckConsistency(PC pc, KSP ksp, Vec b, Vec x) {
   if (declared != nullptr) PetscCall(MatNullSpaceRemove(declared, residual));
   PetscCall(VecNorm(b, NORM_2, &size));
   const double goal = 10 * std::max(ksp->rtol * size, ksp->abstol);
-  PetscCall(VecGetArrayRead(residual, &values));
-  PetscCallCXX(is_reachable = engine.solver().is_reachable(values, side, goal, size));
-  PetscCall(VecRestoreArrayRead(residual, &values));
+  PetscCall(engine.check_reach(residual, side, goal, size));
   PetscCall(VecDestroy(&residual));
-  if (!is_reachable) engine.refuse(phif::inconsistency());
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,6 +94,8 @@ PetscErrorCode PCPreSolve_PHIF(PC pc, KSP ksp, Vec b, Vec /*x*/) {
   if (ksp->reason == KSP_DIVERGED_PC_FAILED && engine.failure() == nullptr) ksp->reason = KSP_CONVERGED_ITERATING;
   PetscCall(PHIFReport(pc));
   state.solve.is_under_way = true;
+  state.solve.is_flexible =
+      engine.last_demand().use == phif::Use::iteration && IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

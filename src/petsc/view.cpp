@@ -37,15 +37,19 @@ void describe_settings(const Engine &engine, Lines &lines) {
                          settings.edges ? "faces and edges" : "faces", settings.min_face, settings.skip_levels));
 }
 
-void describe_form(const Solver &solver, Lines &lines) {
+void describe_form(const Engine &engine, Lines &lines) {
+  const Solver &solver = engine.solver();
   const Form &form = solver.factor().form();
+  const double width = engine.form().width();
+  if (width > 1) lines.emplace_back("each complex entry is a real 2 x 2 block, so each row counts as two unknowns");
   if (form.dirichlet_rows > 0)
-    lines.push_back(format("%.0f Dirichlet rows are solved first", static_cast<double>(form.dirichlet_rows)));
+    lines.push_back(format("%.0f Dirichlet rows are solved first", static_cast<double>(form.dirichlet_rows) / width));
   if (const double empty = solver.system().survey().empty_rows; empty > 0)
-    lines.push_back(format("%.0f rows are empty", empty));
+    lines.push_back(format("%.0f rows are empty", empty / width));
   if (form.negated) lines.emplace_back("rows with a negative diagonal are negated");
   if (form.rescaled) lines.emplace_back("a row scaling was found that makes the matrix more symmetric");
-  if (solver.pins().total > 0) lines.push_back(format("a null space of dimension %d is pinned", solver.pins().total));
+  if (solver.pins().total > 0)
+    lines.push_back(format("a null space of dimension %.0f is pinned", std::ceil(solver.pins().total / width)));
 }
 
 void describe_levels(const Solver &solver, Lines &lines) {
@@ -107,7 +111,7 @@ Lines describe(const Engine &engine) {
     } else {
       describe_settings(engine, lines);
     }
-    describe_form(solver, lines);
+    describe_form(engine, lines);
     for (const auto &[topic, text] : engine.notes()) lines.push_back(text);
     if (!solver.factor().is_incomplete()) describe_levels(solver, lines);
     describe_costs(solver.report(), lines);

@@ -30,8 +30,9 @@ Solver::Solver(const Communicator &comm, Trace &trace, Counts &counts)
     : comm_(comm), trace_(trace), counts_(counts), default_threads_(default_threads(comm)), factor_(trace) {}
 
 std::string Solver::place_of(Global row) const {
-  return " at " +
-         (has_matrix() ? pattern_.geometry.describe(system().pattern().layout, row) : "row " + std::to_string(row));
+  const Geometry &geometry = pattern_.geometry;
+  return " at " + (has_matrix() ? geometry.describe(system().pattern().layout, row)
+                                : "row " + std::to_string(row / geometry.width));
 }
 
 void Solver::forget() {

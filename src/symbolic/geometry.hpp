@@ -21,13 +21,14 @@ struct Geometry {
   int dim = 0;
   int dof = 1;
   std::vector<Box> boxes;  // by rank
+  int width = 1;           // rows for each of the user's, as in the real form of a complex matrix; `dof` counts them
 
   bool is_grid() const { return dim > 0; }
   bool same_grid(const Geometry &other) const { return dim == other.dim && dof == other.dof && boxes == other.boxes; }
 
   /// Such as "row 17, grid point (1, 4)".
   std::string describe(const Layout &layout, Global row) const {
-    std::string text = "row " + std::to_string(row);
+    std::string text = "row " + std::to_string(row / width);
     if (!is_grid()) return text;
     const int rank = layout.owner(row);
     const Box &box = boxes[rank];
@@ -36,7 +37,7 @@ struct Geometry {
     for (int axis = 0; axis < dim; point /= box.size[axis++]) {
       text += (axis == 0 ? ", grid point (" : ", ") + std::to_string(box.first[axis] + point % box.size[axis]);
     }
-    return text + ")" + (dof > 1 ? ", component " + std::to_string(local % dof) : "");
+    return text + ")" + (dof > width ? ", component " + std::to_string(local % dof / width) : "");
   }
 };
 

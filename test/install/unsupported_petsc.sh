@@ -15,7 +15,6 @@ expect_refusal() {
   expect_output "$3"
 }
 
-expect_refusal 3.18.0 '1i#define PETSC_USE_COMPLEX 1' "has complex scalars"
 expect_refusal 3.18.0 's/PETSC_USE_REAL_DOUBLE/PETSC_USE_REAL_SINGLE/' "does not have double-precision scalars"
 expect_refusal 3.18.0 '1i#define PETSC_HAVE_64BIT_BLAS_INDICES 1' "calls BLAS with 64-bit integers"
 expect_refusal 3.18.0 '1i#define PETSC_HAVE_MPIUNI 1' "was built without MPI"
