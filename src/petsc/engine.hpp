@@ -38,7 +38,7 @@ class Engine {
   /// flexible method gets the right answer even if this is not quite linear.
   template <class Operand>
   PetscErrorCode apply(Operand x, Operand y, Side first, bool is_flexible = false) {
-    return on_arrays(x, y, [&](auto in, auto out) { apply_arrays(in, out, first, is_flexible); });
+    return on_arrays(x, y, [=](auto in, auto out) { apply_arrays(in, out, first, is_flexible); });
   }
   /// The same, refined to round-off. y may be x.
   template <class Operand>

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/team.hpp"
+#include "kernels/lapack.hpp"
 
 namespace phif {
 namespace {
@@ -56,6 +57,23 @@ bool Gcr::step(Vector direction, Vector image, Vector &residual, double *solutio
   images_.push_back(std::move(image));
   squares_.push_back(square);
   return true;
+}
+
+// The images are orthogonal, so each eigenvalue of the Gram matrix is one over the square of a singular value.
+std::array<double, 2> Gcr::stretches() {
+  const Index n = count(directions_);
+  std::vector<double> matrix(Offset{n} * n);
+  gram_.resize(n);
+  for (Index i = 0; i < n; ++i) {
+    for (Index j = count(gram_[i]); j <= i; ++j)
+      gram_[i].push_back(dot(directions_[i], directions_[j]) / std::sqrt(squares_[i]) / std::sqrt(squares_[j]));
+    if (!std::isnormal(gram_[i][i])) return {0, HUGE_VAL};
+    for (Index j = 0; j <= i; ++j) matrix[i + Offset{n} * j] = gram_[i][j];
+  }
+  const std::vector<double> values = lapack::eigenvectors({matrix.data(), n, n, n});
+  std::array<double, 2> extremes{values.back(), -values.front()};
+  pattern_.comm().max(extremes.data(), count(extremes));  // LAPACK's last bits may differ between processors
+  return {1 / std::sqrt(extremes[0]), 1 / std::sqrt(std::max(-extremes[1], 0.0))};
 }
 
 }  // namespace phif

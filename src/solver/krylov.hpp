@@ -22,8 +22,8 @@ class Gcr {
   /// which case the direction may be empty. Returns false if the direction adds nothing.
   bool step(Vector direction, Vector image, Vector &residual, double *solution);
 
-  /// The norm of the last image over that of its direction, both as orthogonalization left them.
-  double last_stretch() const { return std::sqrt(squares_.back()) / norm(directions_.back()); }
+  /// The least and the most that the operator stretches a combination of the directions so far.
+  std::array<double, 2> stretches();
 
  private:
   double dot(const Vector &x, const Vector &y) const;
@@ -31,8 +31,9 @@ class Gcr {
   const Pattern &pattern_;
   const Vector &weights_;
   std::vector<Vector> directions_;
-  std::vector<Vector> images_;   // orthogonal
-  std::vector<double> squares_;  // of their norms
+  std::vector<Vector> images_;             // orthogonal
+  std::vector<double> squares_;            // of their norms
+  std::vector<std::vector<double>> gram_;  // its lower triangle, for directions whose images have norm one
 };
 
 }  // namespace phif

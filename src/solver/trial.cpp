@@ -13,8 +13,9 @@ Array<double> inverses(Array<double> values) {
 
 }  // namespace
 
-// The solution is a random vector in [0, 1], which has a large share in every local mode and in the constant on every
-// part, plus the smooth vector inv(F) |A| r, which has one in the modes that a loose factor gets wrong first.
+// The solution has three parts of the same size. A random vector r in [0, 1] has a large share in every local mode and
+// in the constant on every part. The smooth vector inv(F) |A| r has one in the modes that a loose factor gets wrong
+// first. The same with random signs has one in the low modes that oscillate, where a shift may cause a resonance.
 Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor), side_(side) {
   const System &system = factor.factored();
   const Pattern &pattern = system.pattern();
@@ -27,13 +28,18 @@ Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor
   Array<double> load(pattern.vertices());
   pattern.comm().check();
   system.multiply(side, solution_, smooth, load);
-  factor.solve(load.data(), smooth.data(), side);
-  const double scale = 1 / std::max(largest(smooth), std::numeric_limits<double>::min());
+  const auto add_response = [&] {
+    factor.solve(load.data(), smooth.data(), side);
+    const double scale = 1 / std::max(largest(smooth), std::numeric_limits<double>::min());
+    for (Index row = 0; row < pattern.rows(); ++row) solution_[row] += scale * smooth[row];
+  };
+  add_response();
   softness_.resize(pattern.rows());
   for (Index row = 0; row < pattern.rows(); ++row) {
-    solution_[row] += scale * smooth[row];
     softness_[row] = static_cast<float>(std::clamp(2 * std::abs(smooth[row]), 4.0, 1e30));
+    load[row] *= random_entry(pattern.layout.total() + pattern.global(row));
   }
+  add_response();
 }
 
 double Trial::largest(const Array<double> &x) const {
@@ -55,8 +61,7 @@ void Trial::apply(const System &system, Array<double> &x, Array<double> &work, A
 }
 
 // Each step takes from the error e the best combination of the images T e so far. What remains is ever richer in the
-// modes where T is far from the identity, and T stretches it accordingly. A mode that T all but annihilates goes
-// only with a combination that is nearly that mode.
+// modes where T is far from the identity, so the singular values of T on these errors approach its extreme ones.
 Quality Trial::run(const System &system, double goal) {
   const Pattern &pattern = system.pattern();
   Gcr gcr(pattern, weights_);
@@ -65,20 +70,17 @@ Quality Trial::run(const System &system, double goal) {
   Array<double> work(pattern.vertices());
   const double start = largest(error);
   if (start == 0) return {};
-  double least = 1;
-  double most = 1;
   for (int steps = 1;; ++steps) {
     Array<double> image(pattern.rows());
     apply(system, error, work, image);
-    const double stretch = gcr.norm(image) / gcr.norm(error);
-    if (!std::isfinite(stretch) || !gcr.step(error, std::move(image), error, nullptr)) return {1, HUGE_VAL};
-    least = std::min({least, stretch, steps > 1 ? gcr.last_stretch() : 1});
-    most = std::max(most, stretch);
+    if (!gcr.step(error, std::move(image), error, nullptr)) return {1, HUGE_VAL};
+    const auto [least, most] = gcr.stretches();
     const double left = largest(error) / start;
-    // So few steps see only a part of the range: on an indefinite matrix, 7 of 35.
-    const Quality quality{std::pow(left, 1.0 / steps), std::pow(most / least, 1.5), steps};
+    const Quality quality{std::pow(left, 1.0 / steps), std::max(most, 1.0) / std::min(least, 1.0), steps};
+    // The wider the range so far, the likelier it is that a mode lies outside it.
+    if (left * std::pow(quality.condition, 2) <= goal) return quality;
     // The first step may only move the error about, so it is too early to give up on the rate.
-    if (left <= goal || !Quality{steps > 1 ? quality.rate : 0, quality.condition}.is_safe()) return quality;
+    if (!Quality{steps > 1 ? quality.rate : 0, quality.condition}.is_safe()) return quality;
   }
 }
 

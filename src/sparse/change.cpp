@@ -63,10 +63,10 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   if (!pattern.comm().any(!is_near(old, now, tolerance))) return {};
   const double *before = old.matrix()->values.data();
   const double *after = now.matrix()->values.data();
-  const bool is_dominant = std::max(old.survey().radius, now.survey().radius) <= 1 + 4 * kRoundOff;
+  const bool has_terms = std::max(old.survey().radius, now.survey().radius) <= 1 + 4 * kRoundOff && old.is_symmetric();
   Extremes extremes;
   double varah = 0;
-  double decay = 0;
+  double decay = Change().decay - 1;
   Index border = 0;
   for (Index row = 0; row < pattern.rows(); ++row) {
     Offset diagonal = 0;
@@ -88,10 +88,11 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
     }
     if (distance == 0) continue;
     if (distance > varah * old_margin) varah = old_margin > 0 ? distance / old_margin : HUGE_VAL;
-    extremes.add(old_margin, new_margin, 0, kRoundOff * size);
-    const double share = support / pattern.degree(row);
-    for (Offset e = pattern.starts[row]; is_dominant && e < pattern.starts[row + 1]; ++e)
-      extremes.add(before[e], after[e], share);
+    if (has_terms) {
+      extremes.add(old_margin, new_margin, 0, kRoundOff * size);
+      const double share = support / pattern.degree(row);
+      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) extremes.add(before[e], after[e], share);
+    }
     const double held = softness.empty() ? 0 : std::min(old_size, size) / softness[row];
     if (distance <= decay * held) continue;
     Extremes of_row{HUGE_VAL, decay};
@@ -104,8 +105,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
 
   Change change{false, 1 + most[3], most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
   const double ratio = (1 + most[0]) * (1 + most[1]);
-  if (ratio < change.condition_bound && is_dominant && old.is_symmetric() && now.is_symmetric())
-    change.condition_bound = ratio;
+  if (ratio < change.condition_bound && has_terms && now.is_symmetric()) change.condition_bound = ratio;
   return change;
 }
 

@@ -9,8 +9,9 @@ struct Change {
   /// No entry and no row sum has moved by more than the tolerance, relatively.
   bool is_near = true;
 
-  /// The most that an entry has shrunk, among those that were large enough to hold an unknown in place.
-  double decay = 1;
+  /// The most that an entry has shrunk, among those that were large enough to hold an unknown in place. Less than
+  /// this does no harm, and is not looked for.
+  double decay = 10;
 
   /// A bound on the condition number of inv(old) new. It is infinite unless the diagonal is dominant.
   double condition_bound = 1;

@@ -161,6 +161,18 @@ TEST(Sequences, AMatrixThatDriftsThroughIndefinitenessUnderGmres) {
   expect_handled([](const Grid &grid, int step) { return helmholtz(grid, 0.45 + 0.1 * step); }, 10, 12, kGmres);
 }
 
+// A factor that was made near a resonance is far too soft in one mode, which a trial's first step may hardly show.
+TEST(Sequences, AFrequencySweepKeepsThePromisedError) {
+  Random random(command_line("-first_seed", 0));
+  for (int sweep = 0, sweeps = command_line("-seeds", 6); sweep < sweeps; ++sweep) {
+    const double first = random.real(0.4, 2), increment = random.real(-0.03, 0.12);
+    const auto sequence = [&](const Grid &grid, int step) { return helmholtz(grid, first + increment * step); };
+    const Grid sheet{random.integer(30, 50), random.integer(30, 50)};
+    EXPECT_LE(history_of(sequence, 10, sheet, kGmres + " -ksp_rtol 1e-5").largest_error(), 30 * 1e-5)
+        << sheet.description() << ", " << first << " waves, and " << increment << " more at each step";
+  }
+}
+
 TEST(Sequences, AnEasyMatrixThatTurnsHard) {
   const auto sequence = [](const Grid &grid, int step) {
     return implicit_step(diffusion(grid), (step < 6 ? 1e-3 : 1e2) * std::pow(1.5, step % 6));
