@@ -6,6 +6,8 @@ phif_add_test(NAME bench.bench LABELS bench
 phif_add_test(NAME bench.readme LABELS bench
   COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/bench.py ${folders}/readme --size 17 --readme
           2d-advection 2d-mesh 2d-changing 3d-one-solve)
+phif_add_test(NAME bench.elements LABELS bench
+  COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/bench.py ${folders}/elements --size 5 --peers icc 3d-solid 3d-short-step)
 phif_add_test(NAME bench.paper LABELS bench
   COMMAND ${python} ${CMAKE_CURRENT_SOURCE_DIR}/paper.py ${folders} ringing)
-set_tests_properties(bench.bench bench.readme bench.paper PROPERTIES SKIP_RETURN_CODE 77)
+set_tests_properties(bench.bench bench.readme bench.elements bench.paper PROPERTIES SKIP_RETURN_CODE 77)

@@ -15,8 +15,9 @@ import statistics
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Callable
 
-from mesh import write_mesh_problem
+import mesh
 from peers import PEERS, is_available, peer_options
 from report import Cell, grid_name, new_figure, save_figure, table, text
 from runner import FACTOR, ITERATIONS, PEAK, SETUP, STEP, Build, Figures, RunFailed
@@ -32,11 +33,12 @@ class Case:
     peers: str
     options: str = ""
     ranks: int = 1
+    threads: int = 1
     steps: int = 100
     rtol: float = 1e-12
     growth: float = 1  # of the time step, at every step
     through_ts: bool = False
-    on_mesh: bool = False  # as many points as the grid has, on an unstructured mesh
+    on_mesh: Callable[[int], mesh.Problem] | None = None  # with as many points as the grid would have
     streams: bool = False  # whether to time PHIF's apply against the memory's bandwidth
 
 
@@ -53,11 +55,12 @@ CASES = {
     "2d-large-step": Case(2, 513, 1025, PLANE, "-dt_over_h 100"),
     "2d-changing": Case(2, 257, 513, "cholmod mg", growth=1.03),
     "2d-advection": Case(2, 257, 1025, "umfpack mumps-lu boomeramg-hmis mg-ilu", f"-peclet 1 {GMRES}"),
-    "2d-mesh": Case(2, 257, 707, "cholmod cholesky boomeramg-hmis", on_mesh=True),
+    "2d-mesh": Case(2, 257, 707, "cholmod cholesky boomeramg-hmis", on_mesh=mesh.heat_in_disc),
     "2d-default-rtol": Case(2, 513, 1025, PLANE, rtol=1e-5),
     "2d-one-solve": Case(2, 513, 1025, PLANE, rtol=1e-5, steps=1),
     "2d-ts": Case(2, 513, 1025, PLANE, through_ts=True),
     "2d-two-ranks": Case(2, 513, 1025, f"mumps {MULTIGRID}", ranks=2),
+    "2d-two-threads": Case(2, 513, 1025, "cholmod mg", threads=2),
     "2d-513": Case(2, None, 513, "cholmod mg"),
     "2d-2049": Case(2, None, 2049, "cholmod mg"),
     "2d-4095": Case(2, None, 4095, "", streams=True),
@@ -71,6 +74,9 @@ CASES = {
     "3d-default-rtol": Case(3, 49, 65, f"{MULTIGRID} pfmg icc", rtol=1e-5),
     "3d-one-solve": Case(3, 49, 65, f"{MULTIGRID} pfmg icc", rtol=1e-5, steps=1),
     "3d-two-ranks": Case(3, None, 65, f"{MULTIGRID} pfmg", ranks=2),
+    "3d-two-threads": Case(3, 49, 65, "cholmod mg-ilu", threads=2),
+    "3d-solid": Case(3, 21, 33, "cholmod mumps icc", "-matload_block_size 3", rtol=1e-8, on_mesh=mesh.solid),
+    "3d-short-step": Case(3, 33, 53, "icc boomeramg-hmis", rtol=1e-8, on_mesh=mesh.short_step),
     "3d-129": Case(3, None, 129, f"{MULTIGRID} pfmg"),
     "3d-129-blobs": Case(3, None, 129, MULTIGRID, "-field blobs"),
     "3d-255": Case(3, None, 255, "", streams=True),
@@ -84,6 +90,10 @@ README = {
     "2d-advection": ("advection", "umfpack mg-ilu"),
     "3d-advection": ("strong advection", "boomeramg-hmis mg-ilu"),
     "2d-mesh": ("unstructured mesh", "cholmod boomeramg-hmis"),
+    "3d-solid": ("elastic solid", "cholmod mumps icc"),
+    "3d-short-step": ("short steps with consistent mass", "icc"),
+    "2d-two-threads": ("two threads", "cholmod mg"),
+    "3d-two-threads": ("two threads", "cholmod mg-ilu"),
     "2d-changing": ("a new matrix at every step", "cholmod mg"),
     "3d-changing": ("a new matrix at every step", "mg"),
     "3d-default-rtol": ("PETSc's default tolerance", "mg pfmg icc"),
@@ -157,7 +167,7 @@ def run_race(build: Build, race: Race, solvers: dict[str, str], repeat: int) -> 
                 continue
             try:
                 figures = build.measure(f"{race.name} {race.grid()} {name}", f"{race.command()} {options}",
-                                        race.case.ranks)
+                                        race.case.ranks, race.case.threads)
                 if not race.case.through_ts and figures["true residual"] > max(1e-10, 2 * race.case.rtol):
                     raise RunFailed(f"true residual {figures['true residual']:.1e}")
                 if name not in race.results or score(race.case, figures) < race.score(name):
@@ -259,7 +269,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--output", type=Path, help="where to write (default: BUILD/bench)")
     parser.add_argument("--full", action="store_true", help="large grids, and each run twice; needs 24 GiB")
     parser.add_argument("--readme", action="store_true",
-                        help="the rows of the README's table, in about five minutes; also writes it to readme.md")
+                        help="the rows of the README's table; also writes it to readme.md")
     parser.add_argument("--size", type=int, help="points a side, in place of each case's; mg needs m 2^k + 1")
     parser.add_argument("--repeat", type=int, help="runs of each solver, of which the best counts")
     parser.add_argument("--peers", help="in place of each case's: none, or a list such as " + ",".join(PEERS))
@@ -282,8 +292,9 @@ def main() -> int:
     output = args.output or args.build / "bench"
     output.mkdir(parents=True, exist_ok=True)
     repeat = args.repeat or (2 if args.full else 1)
-    method = (f"Measured on {build.describe()}; one thread per rank; best of {repeat}. The score is the setups\n"
-              f"plus all steps, from the mean of those taken. PHIF's options: {args.phif or 'the defaults'}.")
+    method = (f"Measured on {build.describe()}; best of {repeat}; one thread per rank unless the case says two.\n"
+              "The score is the setups plus all steps, from the mean of those taken.\n"
+              f"PHIF's options: {args.phif or 'the defaults'}.")
     if missing := [name for name in PEERS if not is_available(build, name)]:
         method += f" This PETSc lacks {', '.join(missing)}."
 
@@ -294,7 +305,7 @@ def main() -> int:
         n = args.size or (case.full if args.full or args.readme else case.quick or case.full)
         race = Race(name, case, n, output / "mesh.dat")
         if case.on_mesh:
-            write_mesh_problem(race.matrix, n ** case.dim, int(build.petsc["index bytes"]))
+            mesh.write_mesh_problem(race.matrix, case.on_mesh, n, int(build.petsc["index bytes"]))
         peers = (README[name][1] if args.readme else case.peers).split() if args.peers is None else args.peers
         run_race(build, race, entrants(race, args.phif, [peer for peer in peers if peer not in missing]), repeat)
         races.append(race)

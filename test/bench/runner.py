@@ -17,10 +17,10 @@ Figures = dict[str, float]
 SETUP, STEP, TOTAL = "setup time (s)", "time per step (s)", "total time (s)"
 ITERATIONS, FACTOR, PEAK = "iterations per solve", "factor memory (MB)", "peak solver memory (MB)"
 
-# One thread per rank, for every solver: CHOLMOD asks for four by itself, which only the limit overrides.
-# The rest lets Open MPI start in a container.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1",
-               "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+# Every solver gets the same threads. CHOLMOD asks for four by itself, which only the limit overrides.
+THREAD_VARIABLES = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT"
+# This lets Open MPI start in a container.
+ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                "OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
 
 
@@ -51,11 +51,12 @@ class Build:
         return [cache["MPIEXEC_EXECUTABLE"], cache["MPIEXEC_NUMPROC_FLAG"], str(ranks),
                 *cache["MPIEXEC_PREFLAGS"].replace(";", " ").split()]
 
-    def run(self, command: str, ranks: int = 1) -> Figures:
+    def run(self, command: str, ranks: int = 1, threads: int = 1) -> Figures:
         """Runs a command line such as "phif-plate -n 63", and returns its lines "label: number"."""
         program, *options = shlex.split(command)
+        environment = os.environ | ENVIRONMENT | dict.fromkeys(THREAD_VARIABLES, str(threads))
         with subprocess.Popen([*self.launcher(ranks), str(self.directory / "bin" / program), *options],
-                              env=os.environ | ENVIRONMENT, text=True, start_new_session=True,
+                              env=environment, text=True, start_new_session=True,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
             try:
                 output, errors = process.communicate(timeout=self.timeout)
@@ -70,12 +71,12 @@ class Build:
             raise RunFailed(cause_of_failure(process.returncode, errors))
         return {label: float(value) for label, value in re.findall(r"^(\S.*): ([-+.\de]+)$", output, re.MULTILINE)}
 
-    def measure(self, label: str, command: str, ranks: int = 1) -> Figures:
+    def measure(self, label: str, command: str, ranks: int = 1, threads: int = 1) -> Figures:
         """Like run(), with a line of progress."""
         minutes, seconds = divmod(round(time.monotonic() - self.start), 60)
         print(f"{minutes:3}:{seconds:02}  {label:48}", end=" ", flush=True)
         try:
-            figures = self.run(command, ranks)
+            figures = self.run(command, ranks, threads)
         except RunFailed as failure:
             print(f"failed: {failure}", flush=True)
             raise
