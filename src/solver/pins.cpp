@@ -61,4 +61,27 @@ bool mend_pins(const Pattern &pattern, Inverse &inverse, Pins &pins) {
   return true;
 }
 
+// F differs from A only on the pins, so x - inv(F) A x is a combination of the vectors that they hold. The second step
+// removes the round-off of the first.
+bool pins_only_null_vectors(const System &system, Approximation &factor) {
+  const Pattern &pattern = system.pattern();
+  Array<double> x = factor.inverse().units(Side::upper);
+  for (Index row = 0; row < count(x); ++row) x[row] *= 2 + random_entry(pattern.global(row));
+  x.resize(pattern.vertices());
+  Array<double> image(x.size());
+  Array<double> other(x.size());
+  pattern.comm().check();
+  for (int step = 0; step < 2; ++step) {
+    system.multiply(Side::lower, x, image);
+    factor.add_springs(x, image);
+    factor.solve(image.data(), other.data(), Side::lower);
+    for (Index row = 0; row < pattern.rows(); ++row) x[row] -= other[row];
+  }
+  system.multiply(Side::lower, x, image, other);
+  double excess = 0;
+  for (Index row = 0; row < pattern.rows(); ++row)
+    excess += std::abs(x[row]) * (std::abs(image[row]) - 2 * tuning::kNullShift * other[row]);
+  return pattern.comm().sum(excess) <= 0;
+}
+
 }  // namespace phif

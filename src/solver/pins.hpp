@@ -1,7 +1,7 @@
-// Finds a better place for a pin of a singular matrix.
+// Checks the pins of a singular matrix.
 #pragma once
 
-#include "solver/inverse.hpp"
+#include "solver/approximation.hpp"
 #include "sparse/null_space.hpp"
 
 namespace phif {
@@ -10,5 +10,9 @@ namespace phif {
 /// flow makes one of them decay exponentially. If a null vector has all but escaped, pins the row where it is held
 /// best, and returns true.
 bool mend_pins(const Pattern &pattern, Inverse &inverse, Pins &pins);
+
+/// Collective. A pivot that looked like round-off may belong to a small eigenvalue instead, and then must not be
+/// pinned.
+bool pins_only_null_vectors(const System &system, Approximation &factor);
 
 }  // namespace phif

@@ -6,6 +6,7 @@
 #include "solver/costs.hpp"
 #include "solver/guard.hpp"
 #include "solver/matching.hpp"
+#include "solver/pins.hpp"
 #include "solver/tuning.hpp"
 
 namespace phif {
@@ -211,7 +212,7 @@ void Solver::make(const Facts &facts, const Recipe &asked) {
     recipe = step.recipe;
   }
   history_ = after_factor(history_, facts, asked, recipe);
-  history_.pattern.learned.singular = factor_.has_pinned_pivots();
+  history_.pattern.learned.singular = factor_.has_pinned_pivots() && !factor_.is_lu();
 
   Report &report = made_.report;
   report.recipe = recipe;
@@ -264,6 +265,8 @@ Outcome Solver::attempt(const Recipe &recipe, std::optional<Failure> &failure) {
 
 /// A new factor has its trial, unless it is right by construction or the user has chosen its accuracy.
 Result Solver::judge(const Recipe &recipe) {
+  const bool may_be_indefinite = factor_.has_pinned_pivots() && !factor_.is_lu() && !recipe.definite;
+  if (may_be_indefinite && !pins_only_null_vectors(system(), factor_)) return Result::not_definite;
   const bool is_last = recipe.preset == Preset::exact || recipe.singular;
   const bool is_exact = is_last && !factor_.is_lu() && factor_.form().asymmetry.size == 0;
   std::optional<Quality> known;

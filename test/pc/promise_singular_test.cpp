@@ -93,3 +93,41 @@ TEST(Promise, SingularNormalMatrixOfLsqr) {
   ok(KSPGetConvergedReason(solver.ksp(), &solution.reason));
   EXPECT_TRUE(is_right(solution, known, 1e-8));
 }
+
+// Just above a resonance, one eigenvalue is negative. Its pivot is as small as the round-off of a singular matrix may
+// be.
+TEST(Promise, ABarelyIndefiniteMatrixIsNotSingular) {
+  for (const double shift : {-1e-8, -1e-10}) {
+    Problem problem = laplacian({30, 30}, Boundary::free);
+    problem.null_space.clear();
+    problem.shift(shift);
+    problem.rhs = Random(5).vector(problem.size(), 0, 1);
+    const System system(problem);
+    const Vector exact = exact_solution(problem);
+    std::vector<std::string> methods{by_krylov(), " -ksp_type preonly", " -ksp_type preonly" + by_package()};
+    for (const std::string &options : methods)
+      EXPECT_TRUE(is_right(Solver(system, options).solve(problem.rhs), exact)) << shift << ";" << options;
+  }
+}
+
+// What PHIF has learned of a singular matrix must not make it pin a small pivot of the next one.
+TEST(Promise, ARegularMatrixAfterASingularOne) {
+  for (const double skew : {0.0, 0.5})
+    for (const double shift : {-1e-10, 1e-12}) {
+      Problem problem = laplacian({20, 20}, Boundary::free);
+      problem.null_space.clear();
+      for (const int row : {0, 1, 21, 20}) {
+        const int next = row == 0 ? 1 : row == 1 ? 21 : row == 21 ? 20 : 0;
+        problem.rows[row][row] += skew;
+        problem.rows[row][next] -= skew;
+      }
+      problem.scale_symmetrically(Random(6).vector(problem.size(), 1, 2));  // The null vector is no longer constant.
+      problem.rhs = rhs_for(problem, Random(7).vector(problem.size(), 0, 1));
+      System system(problem);
+      Solver solver(system, by_krylov());
+      EXPECT_GT(solver.solve(problem.rhs).reason, 0);
+      problem.shift(10 * shift);
+      problem.rhs = Random(8).vector(problem.size(), 0, 1);
+      EXPECT_TRUE(is_right(next_solve(solver, system, problem), exact_solution(problem))) << skew << ", " << shift;
+    }
+}
