@@ -19,14 +19,11 @@ using Users = std::array<int, 1024>;
 
 Users own_cores() {
   Users cores{};
-#ifdef __linux__
-  if (cpu_set_t set; omp_get_num_places() == 0 && sched_getaffinity(0, sizeof set, &set) == 0) {
+  if (cpu_set_t set; omp_get_proc_bind() == omp_proc_bind_false && sched_getaffinity(0, sizeof set, &set) == 0) {
     for (int core = 0; core < count(cores); ++core) cores[core] = CPU_ISSET(core, &set) ? 1 : 0;
     return cores;
   }
-#endif
-  // Where OpenMP has places, it has bound this thread to the first, and only it still knows the others.
-  if (omp_get_num_places() == 0) std::fill_n(cores.begin(), std::min(omp_get_num_procs(), count(cores)), 1);
+  // OpenMP has bound this thread to the first of its places, and only it still knows the others.
   for (int place = 0; place < omp_get_num_places(); ++place) {
     std::vector<int> members(omp_get_place_num_procs(place));
     omp_get_place_proc_ids(place, members.data());

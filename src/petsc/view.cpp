@@ -28,8 +28,9 @@ void describe_settings(const Engine &engine, Lines &lines) {
   chosen.order = settings.order;
   chosen.precision = settings.precision;
   describe_options(chosen, lines);
-  if (report.tightenings > 0) lines.push_back(format("the defaults were tightened %d time(s)", report.tightenings));
-  if (report.recipe.highest < Preset::exact) lines.emplace_back("a tighter factor did not fit in memory");
+  if (report.tightenings > 0)
+    lines.push_back(format("%d cheaper factor(s) failed the trial before this one", report.tightenings));
+  if (report.recipe.highest < Preset::exact) lines.emplace_back("a more accurate factor did not fit in memory");
   lines.push_back(format("%s, leaves of about %d unknowns, %s kernels", inverse.plan().method,
                          inverse.plan().leaf_unknowns, inverse.sweeper().factor().kernels->name));
   if (inverse.moves_rows()) lines.emplace_back("the rows are moved to other ranks, since too many bordered another");
@@ -65,7 +66,7 @@ void describe_levels(const Solver &solver, Lines &lines) {
     active -= level.eliminated + level.face_unknowns - level.kept_unknowns;
     put_off += level.put_off;
   }
-  if (put_off > 0) lines.push_back(format("a pivot was put off to the next level %.0f times", put_off));
+  if (put_off > 0) lines.push_back(format("%.0f pivots were delayed to the next level", put_off));
 }
 
 void describe_critical_path(const Solver &solver, Lines &lines) {
@@ -98,7 +99,7 @@ void describe_history(const Engine &engine, Lines &lines) {
   lines.push_back(format("factorizations: %.0f, reuses: %.0f (%s)", counts.factorizations, counts.reuses,
                          tolerance ? format("refactor tolerance %g", *tolerance).c_str() : "decided by cost"));
   if (counts.incomplete > 0)
-    lines.push_back(format("%.0f of the factorizations were of the cheapest kind", counts.incomplete));
+    lines.push_back(format("%.0f of the factorizations were incomplete", counts.incomplete));
   if (counts.stale > 0) lines.push_back(format("%.0f of the reuses were for a matrix that had changed", counts.stale));
 }
 

@@ -122,7 +122,7 @@ class Situation {
   Decision review_stale() const {
     const bool is_allowed = !facts_.options.refactor_tolerance && facts_.options.tolerance != 0;
     if (!is_allowed) return replace("the matrix has changed by more than the options allow");
-    if (!iterates()) return replace("the matrix has changed, and no Krylov method is known to mend that");
+    if (!iterates()) return replace("the matrix has changed, and no Krylov method is known to correct for that");
     if (past_.factor.last_failed) return replace("the last solve did not converge");
     // While solves grow dearer, their average with the factorization is least when the last one reaches it.
     if (past_.factor.served_stale && past_.factor.last_cost > average_cost())
@@ -150,7 +150,7 @@ class Situation {
     const Preset preset = held().recipe.preset;
     const bool is_last = preset >= learned_.highest || held().recipe.singular;
     if (!iterates() && ((!is_last && preset < std::min(first_choice(), facts_.accurate)) || drops_too_much()))
-      return replace("the factor is too loose for this use");
+      return replace("the factor is not accurate enough for this use");
     if (!held().quality) return {Decision::measure, "the factor has not been tried for this solve"};
     const bool is_forced = held().recipe.definite && held().asymmetry > 0;
     if (!held().quality->is_safe() && !is_last && !is_forced) return replace("it could hide errors", above(preset));
@@ -162,7 +162,7 @@ class Situation {
   Decision review_regret() const {
     if (can_improve() && past_.pattern.regret >= costs_of_better().factorization)
       return replace("a better factor would have paid for itself by now", better());
-    return {Decision::keep, held().is_stale ? "it costs less than a new one" : "it is fresh"};
+    return {Decision::keep, held().is_stale ? "it costs less than a new one" : "it was made for this matrix"};
   }
 
   Preset better() const {

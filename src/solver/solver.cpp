@@ -205,7 +205,7 @@ void Solver::make(const Facts &facts, const Recipe &asked) {
                                std::ceil(std::max(bytes / kMegabyte, 1.1 * options_.max_megabytes.value_or(0))));
       }
       last.shared = true;
-      throw last;
+      throw Failure(last);
     }
     trace_.note(format("starts again with the %s preset: %s", row_of(step.recipe.preset).name, step.reason));
     tightenings += step.recipe.preset > recipe.preset ? 1 : 0;

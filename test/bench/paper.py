@@ -2,7 +2,7 @@
 """Reproduces the tables and figures of Feliu-Faba and Ying, and runs the extensions.
 
 Writes a copy of docs/paper.md in which what stands between the markers of each chosen section is measured anew.
-`--output docs` updates the manual itself.
+`--output docs` updates the manual itself. A table that the manual leaves out goes to a file of its own in BUILD.
 """
 from __future__ import annotations
 
@@ -41,10 +41,7 @@ SECTIONS = TIMED | {
 
 def replace_section(document: str, name: str, content: str) -> str:
     begin, end = f"<!-- begin {name} -->\n", f"<!-- end {name} -->"
-    document, count = re.subn(f"{begin}.*?{end}", lambda _: f"{begin}\n{content}\n{end}", document, flags=re.DOTALL)
-    if count != 1:
-        sys.exit(f"error: paper.md has {count} pairs of markers for {name}")
-    return document
+    return re.sub(f"{begin}.*?{end}", lambda _: f"{begin}\n{content}\n{end}", document, flags=re.DOTALL)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -84,6 +81,8 @@ def main() -> int:
             hardware = f", one core of {study.build.describe()}" if name in TIMED else ""
             content += f'\n`make paper ARGS="{name}{mode}"`{hardware}.\n'
         print(f"\n{content}", flush=True)
+        if f"<!-- begin {name} -->" not in document:
+            (args.build / f"paper-{name}.md").write_text(content, encoding="utf-8")
         document = replace_section(document, name, content)
         (output / "paper.md").write_text(document, encoding="utf-8")  # An interrupt loses one section.
     print(f"Wrote {output / 'paper.md'} and {study.figures}." + f" Failed: {', '.join(failed)}." * bool(failed))

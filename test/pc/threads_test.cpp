@@ -79,8 +79,8 @@ TEST(Threads, AllWaysToApplyAFactorAgree) {
   const System system(problem);
   Solver solver(system, kCompressed + with_threads(5));
   Random random(2);
-  std::vector<Vector> in;
-  for (int k = 0; k < 5; ++k) in.push_back(random.vector(problem.size()));
+  std::vector<Vector> in(5);
+  for (Vector &x : in) x = random.vector(problem.size());
   const Vector first = solver.apply(in[0]), last = solver.apply(in.back());
   EXPECT_NEAR(dot(in.back(), first), dot(last, in[0]), 1e-13 * norm(first) * norm(in[0]));
   EXPECT_LE(relative_error(solver.apply(solver.apply(in[0], PCApplySymmetricLeft), PCApplySymmetricRight), first),
@@ -168,7 +168,6 @@ TEST(Threads, TheNumberComesFromTheUserOrFromTheCores) {
   EXPECT_EQ(threads("4,2", PETSC_DECIDE), 4);
   EXPECT_EQ(threads("3", 2), 2);
   EXPECT_TRUE(contains(error_of([&] { Solver(system, with_threads(0)); }), "threads"));
-#ifdef __linux__
   cpu_set_t original, one;
   ASSERT_EQ(sched_getaffinity(0, sizeof original, &original), 0);
   EXPECT_LE(threads(nullptr, PETSC_DECIDE), std::max(1L, sysconf(_SC_NPROCESSORS_ONLN) / size_of()));
@@ -177,7 +176,6 @@ TEST(Threads, TheNumberComesFromTheUserOrFromTheCores) {
   ASSERT_EQ(sched_setaffinity(0, sizeof one, &one), 0);
   EXPECT_EQ(threads(nullptr, PETSC_DECIDE), 1);
   sched_setaffinity(0, sizeof original, &original);
-#endif
 }
 
 TEST(Threads, TheHostsOpenMpSettingIsLeftAsItWas) {

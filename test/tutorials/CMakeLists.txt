@@ -79,3 +79,8 @@ set(stokes dm/impls/stag/tutorials/ex2 ksp "-stag_grid_x 24 -stag_grid_y 20" --b
 add_recipe(TSAdjoint ${reactions}/ex5adj ts_adjoint "${gray_scott} -ts_trajectory_type memory" --most-iterations 40)
 add_recipe(DMStag ${stokes})
 add_recipe(PCFIELDSPLIT ${stokes})
+
+if(EXISTS ${PETSC_PREFIX}/share/petsc/examples/src)
+  phif_add_test(NAME manual.tutorial COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/manual.sh ${PROJECT_BINARY_DIR})
+  set_property(TEST manual.tutorial APPEND PROPERTY ENVIRONMENT PKG_CONFIG_PATH=${PETSC_PREFIX}/lib/pkgconfig)
+endif()
