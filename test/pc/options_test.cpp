@@ -1,8 +1,4 @@
 // Options, and their setters and getters.
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
-
 #include "pc/suite.hpp"
 
 namespace {
@@ -39,10 +35,7 @@ class Settings : public testing::Test {
   }
 
   std::string error_with(const std::string &options) const {
-#ifdef __SANITIZE_ADDRESS__
-    const __lsan::ScopedDisabler exempt;  // an error skips PetscOptionsEnd(), so PETSc leaks its section titles
-#endif
-    return error_of([&] { Solver(system, options).set_up(); });
+    return leaky_error_of([&] { Solver(system, options).set_up(); });
   }
 };
 

@@ -15,7 +15,7 @@ TEST(Promise, StateOfThreeCaughtErrorsPasses) {
       Solver solver(system, by_krylov() + " -ksp_error_if_not_converged");
       for (int attempt = 0; attempt < 3; ++attempt) {
         if (reassembles) system.assemble(flawed);
-        printed_on(stderr, [&] { EXPECT_NE(error_of([&] { solver.solve(flawed.rhs); }), ""); });
+        printed_on(stderr, [&] { EXPECT_NE(leaky_error_of([&] { solver.solve(flawed.rhs); }), ""); });
       }
       Solution solution;
       const std::string error = error_of([&] { solution = next_solve(solver, system, sound); });

@@ -167,7 +167,7 @@ TEST(Threads, TheNumberComesFromTheUserOrFromTheCores) {
   EXPECT_EQ(threads("3", PETSC_DECIDE), 3);
   EXPECT_EQ(threads("4,2", PETSC_DECIDE), 4);
   EXPECT_EQ(threads("3", 2), 2);
-  EXPECT_TRUE(contains(error_of([&] { Solver(system, with_threads(0)); }), "threads"));
+  EXPECT_TRUE(contains(leaky_error_of([&] { Solver(system, with_threads(0)); }), "threads"));
   cpu_set_t original, one;
   ASSERT_EQ(sched_getaffinity(0, sizeof original, &original), 0);
   EXPECT_LE(threads(nullptr, PETSC_DECIDE), std::max(1L, sysconf(_SC_NPROCESSORS_ONLN) / size_of()));

@@ -1,5 +1,9 @@
 #include "support/petsc.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 #include <cstdio>
 #include <stdexcept>
 
@@ -46,6 +50,13 @@ std::string error_of(const std::function<void()> &action) {
   }
   error_is_expected = false;
   return message;
+}
+
+std::string leaky_error_of(const std::function<void()> &action) {
+#ifdef __SANITIZE_ADDRESS__
+  const __lsan::ScopedDisabler exempt;
+#endif
+  return error_of(action);
 }
 
 int rank_in(MPI_Comm comm) {
