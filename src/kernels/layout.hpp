@@ -107,6 +107,7 @@ struct FullLayout : RecordLayout<V> {
 
 /// For integers. Each tile has its own unit, and 16 bits, 8 bits or none, as its size calls for. After the sources come
 /// a TileCounts for each panel, a TileLabel for each tile, and the tiles. Those of 16 bits come first in their panel.
+/// A tile that needs more is listed twice, and the two add up.
 /// A tile has a word for each row, then the same for the next columns. It is filled up with zeros.
 template <class V>
 struct SparingLayout : RecordLayout<V> {

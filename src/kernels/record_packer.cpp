@@ -83,6 +83,7 @@ class TilePacker {
 
  private:
   using Layout = SparingLayout<void>;
+  using Words = std::array<std::array<std::int32_t, kTileSize>, kTileSize>;
   enum Need { kSixteenBits, kEightBits, kNothing, kNeeds };
 
   float size_of(Index row, Index panel) const { return sizes_[Offset{row} * panels_ + panel]; }
@@ -105,6 +106,7 @@ class TilePacker {
     if (!std::isfinite(size)) throw Failure(Cause::small_pivot, "the factor has overflowed");
     negligible_ = std::max(static_cast<float>(header_.resolution * size), kLeastSize);
     narrow_ = std::max(static_cast<float>(kEightBitRange * header_.resolution * size), kLeastSize);
+    wide_ = header_.resolution > 0 ? kSixteenBitRange * negligible_ : size;
   }
 
   /// Puts the rows of an update together that have like needs in like panels, and leaves out those without any.
@@ -134,7 +136,7 @@ class TilePacker {
   /// Returns their bytes.
   Offset choose_tiles(const Layout &layout) {
     const Index height = (record_.rows + kTileSize - 1) / kTileSize;
-    PHIF_ASSERT(height <= UINT16_MAX);
+    PHIF_ASSERT(2 * height <= UINT16_MAX);
     Offset bytes = 0;
     List<float> sizes(height);
     labels_.reserve(Offset{height} * panels_);
@@ -150,6 +152,8 @@ class TilePacker {
           if (need(sizes[tile]) != wanted) continue;
           const auto rounded_up = static_cast<std::uint16_t>(to_scale_bits(sizes[tile] / kLargestWord) + 1);
           labels_.push_back({static_cast<std::uint16_t>(tile), rounded_up});
+          if (sizes[tile] > wide_)
+            labels_.push_back({static_cast<std::uint16_t>(tile), to_scale_bits(from_scale_bits(rounded_up) / kRest)});
         }
         return static_cast<std::uint16_t>(count(labels_) - before);
       };
@@ -167,32 +171,46 @@ class TilePacker {
   template <bool Masked>
   std::byte *write_tiles(std::byte *to) const {
     const Layout::TileLabel *label = labels_.data();
+    Words words;  // NOLINT(*-member-init): filled at once
     for (Index panel = 0; panel < panels_; ++panel) {
       const Index width = Layout(record_).width(panel * kTileSize);
-      for (Index k = 0; k < counts_[panel].wide; ++k) to = write_tile<Digit<2, Masked>>(panel, width, *label++, to);
-      for (Index k = 0; k < counts_[panel].narrow; ++k) to = write_tile<Digit<1, Masked>>(panel, width, *label++, to);
+      for (Index k = 0; k < counts_[panel].wide; ++k, ++label) {
+        if (k == 0 || label->number != label[-1].number) read_tile(panel, *label, words);
+        to = write_tile<Digit<2, Masked>>(words, width, to);
+      }
+      for (Index k = 0; k < counts_[panel].narrow; ++k, ++label) {
+        read_tile(panel, *label, words);
+        to = write_tile<Digit<1, Masked>>(words, width, to);
+      }
     }
     return to;
   }
 
-  template <class Stored>
-  std::byte *write_tile(Index panel, Index width, Layout::TileLabel label, std::byte *to) const {
+  void read_tile(Index panel, Layout::TileLabel label, Words &words) const {
     const auto per_unit = static_cast<float>(1 / from_scale_bits(label.unit_bits));
-    std::array<std::array<std::int32_t, kTileSize>, kTileSize> words;  // NOLINT(*-member-init): filled at once
     for (int i = 0; i < kTileSize; ++i) {
       const float *const from = &entries_[(Offset{order_[label.number * kTileSize + i]} * panels_ + panel) * kTileSize];
       for (int c = 0; c < kTileSize; ++c) words[i][c] = static_cast<std::int32_t>(from[c] * per_unit);
     }
+  }
+
+  /// Words of 16 bits are replaced by what they have lost, for a tile that is stored twice.
+  template <class Stored>
+  static std::byte *write_tile(Words &words, Index width, std::byte *to) {
     DigitWriter<void, Stored> writer(to);
     for (int c = 0; c < width; c += kPerWord<Stored>) {
-      for (const auto &row : words) {
-        for (int k = 0; k < kPerWord<Stored>; ++k) writer.put(row[c + k]);
+      for (auto &row : words) {
+        for (int k = 0; k < kPerWord<Stored>; ++k) {
+          const std::int32_t rest = writer.put(row[c + k]);
+          if constexpr (sizeof(Stored) == 2) row[c + k] = rest * kRest;
+        }
       }
     }
     return writer.end();
   }
 
-  static constexpr float kLeastSize = 1e-25F;  // whose unit a float can invert
+  static constexpr std::int32_t kRest = 1 << 15;  // the unit of a tile over that of its second copy
+  static constexpr float kLeastSize = 1e-25F;     // whose unit a float can invert
 
   Record record_;
   const RecordHeader header_;
@@ -201,6 +219,7 @@ class TilePacker {
   Array<float> sizes_;    // the largest in each of their panels
   float negligible_ = 0;  // the largest size of a tile that is left out
   float narrow_ = 0;      // and of one in 8 bits
+  float wide_ = 0;        // and of one that is stored once
   List<Index> order_;     // of the rows, which the row of zeros fills up
   List<Layout::TileCounts> counts_;
   List<Layout::TileLabel> labels_;

@@ -19,6 +19,8 @@ constexpr Offset kAheadBytes = 8192;
 /// A tile is left out if it is below a record's resolution, and gets 8 bits if it is within this many times that. At
 /// 65^3, twice either limit saves 2% of the bytes, and leaves a seventh more error after four iterations.
 constexpr double kEightBitRange = 254;
+/// Beyond this many times the resolution, a second tile holds what 16 bits have lost.
+constexpr float kSixteenBitRange = 1 << 17;
 
 /// BLAS takes over a product once every dimension is this large; below, its packing and dispatch cost too much. With
 /// AVX-512 our kernel holds 85% of the peak at 600, and a BLAS that does not know the processor gets half.

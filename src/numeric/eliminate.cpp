@@ -111,12 +111,14 @@ class Elimination {
   void record(Side side) {
     sources_.resize(slots_.size());
     for (Index i = 0; i < count(slots_); ++i) sources_[i] = slots_[front_.unknown(side, i)];
-    const Storage storage = context_.storage();
+    Storage storage = context_.storage();
     append_record(context_.part, context_.pool, side, {Record::Kind::lower, storage, sources_.data(), slots_.data()},
                   front_.inverse(other(side)), true);
+    const double resolution = storage.precision == Precision::half ? tuning::kResolution : tuning::kResolutionOfFloat;
+    if (std::is_same_v<T, float>) storage.precision = Precision::half;
     append_record(context_.part, context_.pool, side,
-                  {Record::Kind::update, storage, slots_.data(), targets_.data(), tuning::kResolution},
-                  front_.coupling(side), false);
+                  {Record::Kind::update, storage, slots_.data(), targets_.data(), resolution}, front_.coupling(side),
+                  false);
   }
 
   /// With no neighbour left, what has no pivot is a null space.

@@ -75,8 +75,8 @@ Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &sc
   const SerialBlas serial;
   const Kernels &kernels = choose_kernels();
   Factor factor(plan.pattern->layout, kernels, matrix.sides);
-  const bool masks_digits =
-      settings.precision == Precision::half && scale_ratio(matrix, scales) > tuning::kUnmaskedScaleRatio;
+  const bool masks_digits = (settings.precision == Precision::half || settings.single_work) &&
+                            scale_ratio(matrix, scales) > tuning::kUnmaskedScaleRatio;
   Context context{{}, plan, settings, pool, Algebra(kernels), factor, matrix.sides, masks_digits};
   Levels levels;
   const auto run = settings.single_work ? run_levels<float> : run_levels<double>;

@@ -29,6 +29,10 @@ constexpr double kSharedGroups = 500;
 constexpr double kResolution = 1.4e-5;
 constexpr double correction_resolution(double tolerance) { return std::min(kResolution / tolerance, 1.0 / 64); }
 
+/// A coupling that is computed in float is stored in integers too, as finely as float holds its largest entry. For
+/// elasticity that takes a fifth off the bytes and a quarter off an apply. Five times coarser costs iterations.
+constexpr double kResolutionOfFloat = 3e-8;
+
 /// Digits are masked if the scales of the unknowns differ by more than this. Beside a penalty row, a zero that is read
 /// as 1e-5 would add 1e10 times the solution.
 constexpr double kUnmaskedScaleRatio = 1e3;

@@ -53,6 +53,8 @@ Step next(Recipe recipe, const Outcome &outcome) {
       return after_trial(recipe, outcome);
     case Result::small_pivot:
       if (outcome.in_float) {
+        // `single` computes in float only where it does not compress. In double it would cost what `exact` does.
+        if (recipe.preset == Preset::single) recipe.preset = recipe.highest;
         recipe.in_double = true;
         return {Step::retry, recipe, "a pivot is too small for float"};
       }

@@ -127,6 +127,18 @@ TEST(Records, SpendBytesOnlyWhereTheResolutionNeedsThem) {
   }
 }
 
+TEST(Records, TilesAreStoredTwiceForAFineResolution) {
+  Example<float> example(Record::Kind::update, 75, 43, false);
+  for (Index k = 0; k < 75 * 43; ++k) example.at(k % 75, k / 75) *= std::exp(-(k % 75) / 4.F);
+  const Offset in_float = example.pack({Precision::single}).bytes;
+  for (const bool is_masked : {false, true}) {
+    EXPECT_LT(example.pack({Precision::half, is_masked}, 3e-8).bytes, 0.7 * in_float);
+    for (const Kernels *kernels : all_kernels()) {
+      for (const Index step : {1, kVectorsAtOnce}) example.expect_sweeps(*kernels, 1e-7, step);
+    }
+  }
+}
+
 TEST(Records, ShortIntegersHoldZerosAndRefuseNan) {
   Example<double> example(Record::Kind::update, 11, 9, false);
   for (Index k = 0; k < 11 * 9; ++k) example.at(k % 11, k / 11) = 0;

@@ -82,6 +82,7 @@ constexpr RetryRow kRetryRows[] = {
     {"exact definite", cholesky(Result::unsafe, Skew::small), "accept"},
 
     {"half", in_float(Result::small_pivot), "half double"},
+    {"single", in_float(Result::small_pivot), "exact double"},
     {"half else:rough", cholesky(Result::small_pivot), "half singular"},
     {"half singular", cholesky(Result::small_pivot), "half lu"},
     {"half lu singular", lu(Result::small_pivot), "fail"},
