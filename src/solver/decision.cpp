@@ -82,7 +82,8 @@ class Situation {
     if (demand_.use == Use::answer) {
       const auto total = [&](Preset preset) {
         const Costs &costs = costs_of(preset);
-        return costs.factorization + demand_.columns * cost_of(iterations(costs.rate), costs);
+        const double each = cost_of(iterations(costs.rate), costs);
+        return costs.factorization + demand_.columns * each - (demand_.columns - 1) * kBlockSaving * costs.iteration;
       };
       if (!facts_.is_large) return Preset::exact;
       return total(facts_.accurate) < total(Preset::half) ? facts_.accurate : Preset::half;

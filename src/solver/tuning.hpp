@@ -80,6 +80,9 @@ constexpr double kKrylovPerRow = 3;
 constexpr double kApplyPerByte = 0.04;
 constexpr double kIncompletePerEntry = 0.9;
 
+/// Right-hand sides that come together share their first apply, which saves each this many iterations.
+constexpr double kBlockSaving = 1.6;
+
 /// A factorization on an old plan: for each entry of the factor, and for each flop in double.
 constexpr double kFactorPerEntry = 6;
 constexpr double kFactorPerFlop = 0.04;
