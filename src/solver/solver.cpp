@@ -169,10 +169,10 @@ void Solver::meet_demand() {
 void Solver::measure() {
   const Trace::Scope scope(trace_, Phase::trial);
   const Side side = demand_.side;
-  const double goal = matrix_.change.is_near && !factor_.is_incomplete()
-                          ? tuning::kTrialOfNewFactor
-                          : std::clamp(tuning::kQuickTrial * tuning::kLargestCondition / matrix_.change.decay,
-                                       tuning::kDeepestTrial, tuning::kQuickTrial);
+  const bool is_new = matrix_.change.is_near && !factor_.is_incomplete();
+  const double goal = matrix_.change.has_loosened ? tuning::kDeepTrial
+                      : is_new                    ? tuning::kTrialOfNewFactor
+                                                  : tuning::kQuickTrial;
   if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
   const Quality quality = made_.trials[side]->run(system(), goal);
   trace_.note(format("tries the factor: an iteration leaves %.2g of the error, and the condition estimate is %.3g",

@@ -13,9 +13,10 @@ Array<double> inverses(Array<double> values) {
 
 }  // namespace
 
-// The solution has three parts of the same size. A random vector r in [0, 1] has a large share in every local mode and
+// The solution has three parts. A random vector r in [0, 1] has a large share in every local mode and
 // in the constant on every part. The smooth vector inv(F) |A| r has one in the modes that a loose factor gets wrong
 // first. The same with random signs has one in the low modes that oscillate, where a shift may cause a resonance.
+// That part is smaller, or it could cancel the second where one mode dominates both.
 Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor), side_(side) {
   const System &system = factor.factored();
   const Pattern &pattern = system.pattern();
@@ -28,18 +29,18 @@ Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor
   Array<double> load(pattern.vertices());
   pattern.comm().check();
   system.multiply(side, solution_, smooth, load);
-  const auto add_response = [&] {
+  const auto add_response = [&](double size) {
     factor.solve(load.data(), smooth.data(), side);
-    const double scale = 1 / std::max(largest(smooth), std::numeric_limits<double>::min());
+    const double scale = size / std::max(largest(smooth), std::numeric_limits<double>::min());
     for (Index row = 0; row < pattern.rows(); ++row) solution_[row] += scale * smooth[row];
   };
-  add_response();
+  add_response(1);
   softness_.resize(pattern.rows());
   for (Index row = 0; row < pattern.rows(); ++row) {
     softness_[row] = static_cast<float>(std::clamp(2 * std::abs(smooth[row]), 4.0, 1e30));
     load[row] *= random_entry(pattern.layout.total() + pattern.global(row));
   }
-  add_response();
+  add_response(0.6);
 }
 
 double Trial::largest(const Array<double> &x) const {

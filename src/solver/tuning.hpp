@@ -25,11 +25,11 @@ constexpr double kSlowestRate = 0.55;
 constexpr double kSlowRate = 0.15;
 
 /// A trial runs until the largest error of a known solution has fallen to a share. A smooth mode that the factor hides
-/// is far larger than the first two. A local one escapes with a chance of about that share. It takes a link that has
-/// grown much weaker, so the trial goes as much deeper, down to the third.
+/// is far larger than the first two. A local one escapes with a chance of some 20 times that share. It takes a link
+/// that has grown much weaker, and then the trial goes down to the third.
 constexpr double kQuickTrial = 0.03;
 constexpr double kTrialOfNewFactor = 1e-3;
-constexpr double kDeepestTrial = 1e-6;
+constexpr double kDeepTrial = 1e-6;
 
 /// Reuse may cost a solve this many iterations, however dear a factorization is.
 constexpr double kMostExtraIterations = 25;

@@ -8,6 +8,9 @@ namespace {
 
 constexpr double kRoundOff = 8 * std::numeric_limits<double>::epsilon();
 
+/// A term that keeps this share of its size cannot hide more error than a safe factor may.
+constexpr double kLoosened = 0.1;
+
 /// The most that any term has grown, and the most that any has shrunk, each as a ratio less one.
 struct Extremes {
   double growth = 0;
@@ -58,7 +61,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   const auto same_place = [](const Entry &a, const Entry &b) { return !(a < b || b < a); };
   const bool is_aligned =
       std::equal(old.border().begin(), old.border().end(), now.border().begin(), now.border().end(), same_place);
-  if (now.pattern().comm().any(&old.pattern() != &now.pattern() || !is_aligned)) return {false, HUGE_VAL, HUGE_VAL};
+  if (now.pattern().comm().any(&old.pattern() != &now.pattern() || !is_aligned)) return {false, true, HUGE_VAL};
   const Pattern &pattern = old.pattern();
   if (!pattern.comm().any(!is_near(old, now, tolerance))) return {};
   const double *before = old.matrix()->values.data();
@@ -66,7 +69,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   const bool has_terms = std::max(old.survey().radius, now.survey().radius) <= 1 + 4 * kRoundOff && old.is_symmetric();
   Extremes extremes;
   double varah = 0;
-  double decay = Change().decay - 1;
+  bool has_loosened = false;
   Index border = 0;
   for (Index row = 0; row < pattern.rows(); ++row) {
     Offset diagonal = 0;
@@ -94,16 +97,16 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
       for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) extremes.add(before[e], after[e], share);
     }
     const double held = softness.empty() ? 0 : std::min(old_size, size) / softness[row];
-    if (distance <= decay * held) continue;
-    Extremes of_row{HUGE_VAL, decay};
-    of_row.add(old_margin, new_margin, held);
-    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) of_row.add(before[e], after[e], held);
-    decay = of_row.decay;
+    const auto gives_way = [&](double a, double b) { return std::abs(a) > held / 2 && b / a < kLoosened; };
+    if (has_loosened || distance <= held / 4) continue;
+    has_loosened = old_margin > 0 && gives_way(old_margin, new_margin);
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
+      has_loosened = has_loosened || gives_way(before[e], after[e]);
   }
-  std::array<double, 4> most{extremes.growth, extremes.decay, varah, decay};
+  std::array<double, 4> most{extremes.growth, extremes.decay, varah, has_loosened ? 1.0 : 0.0};
   pattern.comm().max(most.data(), count(most));
 
-  Change change{false, 1 + most[3], most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
+  Change change{false, most[3] > 0, most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
   const double ratio = (1 + most[0]) * (1 + most[1]);
   if (ratio < change.condition_bound && has_terms && now.is_symmetric()) change.condition_bound = ratio;
   return change;

@@ -9,9 +9,8 @@ struct Change {
   /// No entry and no row sum has moved by more than the tolerance, relatively.
   bool is_near = true;
 
-  /// The most that an entry has shrunk, among those that were large enough to hold an unknown in place. Less than
-  /// this does no harm, and is not looked for.
-  double decay = 10;
+  /// A link or a margin that was strong enough to hold an unknown in place has lost most of its size.
+  bool has_loosened = false;
 
   /// A bound on the condition number of inv(old) new. It is infinite unless the diagonal is dominant.
   double condition_bound = 1;

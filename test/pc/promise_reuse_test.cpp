@@ -35,6 +35,40 @@ TEST(Promise, ReuseWhenAContactCloses) { expect_right_after(heated_halves(1e-8, 
 
 TEST(Promise, ReuseWhenASecondBodyStartsToCool) { expect_right_after(heated_halves(0, 1e-9), heated_halves(0, 1e-2)); }
 
+// Only the jump across the contact shows that the factor is out of date. A trial's vector may have next to none, above
+// all where another part of the domain is far softer.
+TEST(Promise, ReuseWhenASmallBodyComesLoose) {
+  const Grid grid{36, 36};
+  for (int seed = 0; seed < command_line("-seeds", 40); ++seed) {
+    Random random(seed);
+    const int width = random.integer(1, 8), x = random.integer(1, 15), y = random.integer(1, 26);
+    const double gap = pick(random, {1.0, 1e-5}), mass = pick(random, {0.0, 0.0, 1e-4});
+    const auto is_body = [&](int node) {
+      const Point point = grid.point(node);
+      return point[0] >= x && point[0] < x + width && point[1] >= y && point[1] < y + width;
+    };
+    Vector exact(grid.rows());
+    for (int node = 0; node < grid.rows(); ++node) exact[node] = is_body(node) ? 2 : 1;
+    const auto with_contact = [&](double contact) {
+      Problem problem(grid);
+      for_each_link(grid, Boundary::fixed, [&](int node, int other, const Point &offset) {
+        const double weight = grid.point(node)[0] == 26 && offset[0] != 0 ? gap : 1;
+        if (other >= 0) problem.connect(node, other, is_body(node) != is_body(other) ? contact : weight);
+        if (other < 0 && offset[0] < 0) problem.rows[node][node] += 1;
+      });
+      problem.shift(mass * contact);
+      problem.rhs = rhs_for(problem, exact);
+      return problem;
+    };
+    const double contact = std::pow(10, random.real(-4, 0));
+    const Problem before = with_contact(contact), after = with_contact(contact * std::pow(10, random.real(-4, -1)));
+    System system(before);
+    Solver solver(system, by_krylov());
+    solver.solve(before.rhs);
+    EXPECT_TRUE(is_right(next_solve(solver, system, after), exact)) << "seed " << seed;
+  }
+}
+
 TEST(Promise, ReuseWhenABeamGainsMass) {
   Problem beam = elasticity({300, 8}, Boundary::free);
   beam.null_space.clear();

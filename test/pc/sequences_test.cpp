@@ -177,8 +177,8 @@ TEST(Sequences, AnEasyMatrixThatTurnsHard) {
   const auto sequence = [](const Grid &grid, int step) {
     return implicit_step(diffusion(grid), (step < 6 ? 1e-3 : 1e2) * std::pow(1.5, step % 6));
   };
-  EXPECT_TRUE(contains(history_of(sequence, 3, kBlock, "").view, "incomplete"));
-  EXPECT_FALSE(contains(history_of(sequence, 8, kBlock, "").view, "incomplete"));
+  EXPECT_TRUE(contains(history_of(sequence, 3, kBlock, "").view, "incomplete factor"));
+  EXPECT_FALSE(contains(history_of(sequence, 8, kBlock, "").view, "incomplete factor"));
   expect_handled(sequence, 8, 8);
 }
 

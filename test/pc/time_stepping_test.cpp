@@ -125,6 +125,6 @@ TEST(TimeStepping, ATinyStepNeedsNoCompleteFactor) {
   Stepper stepper(stiffness, "");
   for (const double step : {1e-3, 50.0}) {
     EXPECT_LE(relative_error(stepper.advance(start, step, 3), advance_directly(stiffness, start, step, 3)), 1e-10);
-    EXPECT_EQ(static_cast<bool>(contains(stepper.view(), "incomplete")), step < 1) << stepper.view();
+    EXPECT_EQ(static_cast<bool>(contains(stepper.view(), "incomplete factor")), step < 1) << stepper.view();
   }
 }
