@@ -29,7 +29,7 @@ Step after_trial(Recipe recipe, const Outcome &outcome) {
     if (is_safe) recipe.fallback = recipe.preset;
     const bool skips = !is_safe && outcome.exact_is_near && recipe.preset >= Preset::single;
     recipe.preset = skips ? recipe.highest : above(recipe.preset);
-    return {Step::retry, recipe, is_safe ? "it would take too many iterations" : "it could hide errors"};
+    return {Step::retry, recipe, is_safe ? "it is not accurate enough" : "it could hide errors"};
   }
   if (is_safe) return {Step::accept, recipe, "there is no better one"};
   if (recipe.highest < Preset::exact) return {Step::fail, recipe, "a safe factor does not fit in memory"};

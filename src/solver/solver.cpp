@@ -135,7 +135,13 @@ Facts Solver::facts() const {
 void Solver::serve(const Demand &demand) {
   PHIF_ASSERT(has_matrix());
   demand_ = demand;
-  guarded([&] { meet_demand(); });
+  guarded([&] {
+    // CG corrects a factor's errors only if A is symmetric. Otherwise the factor must leave it little to do.
+    const bool is_lopsided = !system().border().empty() && system().survey().penalty_rows == 0;
+    if (demand.definite && comm_.any(is_lopsided || factor_.form().rescaled))
+      demand_.use = std::max(demand.use, Use::fixed);
+    meet_demand();
+  });
 }
 
 void Solver::meet_demand() {
@@ -170,9 +176,7 @@ void Solver::measure() {
   const Trace::Scope scope(trace_, Phase::trial);
   const Side side = demand_.side;
   const bool is_new = matrix_.change.is_near && !factor_.is_incomplete();
-  const double goal = matrix_.change.has_loosened ? tuning::kDeepTrial
-                      : is_new                    ? tuning::kTrialOfNewFactor
-                                                  : tuning::kQuickTrial;
+  const double goal = is_new || matrix_.change.has_loosened ? tuning::kDeepTrial : tuning::kQuickTrial;
   if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
   const Quality quality = made_.trials[side]->run(system(), goal);
   trace_.note(format("tries the factor: an iteration leaves %.2g of the error, and the condition estimate is %.3g",
@@ -284,9 +288,10 @@ Result Solver::judge(const Recipe &recipe) {
 
   measure();
   const Quality &quality = *matrix_.quality[demand_.side];
-  if (quality.is_safe()) return quality.rate <= tuning::kSlowRate ? Result::good : Result::slow;
-  const bool is_stable = !is_last || !factor_.is_lu() ||
-                         Trial(factor_, demand_.side, true).run(system(), tuning::kTrialOfNewFactor).is_safe();
+  if (quality.rate <= tuning::kSlowRate && quality.condition <= tuning::kLargestNewCondition) return Result::good;
+  if (quality.is_safe()) return Result::slow;
+  const bool is_stable =
+      !is_last || !factor_.is_lu() || Trial(factor_, demand_.side, true).run(system(), tuning::kQuickTrial).is_safe();
   return is_stable ? Result::unsafe : Result::unstable;
 }
 

@@ -124,9 +124,14 @@ bool Solver::is_reachable(const double *residual, Side first, double goal, doubl
   bool is_reached = false;
   guarded([&] {
     Array<double> unused(system().pattern().rows(), 0.0);
-    in_order(residual, unused.data(), first, [&](const double *b, double * /*x*/) {
+    const auto reach = [&](const double *b, double * /*x*/) {
       is_reached = phif::is_reachable(system(), factor_, first, b, std::max(goal, round_off_in(rhs_norm)));
-    });
+    };
+    in_order(residual, unused.data(), first, reach);
+    if (is_reached || matrix_.change.is_near) return;
+    matrix_.quality[demand_.side] = {1, HUGE_VAL};  // only a factor of this matrix may refuse the system
+    meet_demand();
+    in_order(residual, unused.data(), first, reach);
   });
   return is_reached;
 }

@@ -21,14 +21,15 @@ constexpr double kLikeSignsOfVector = 0.22;
 constexpr double kLargestCondition = 10;
 /// And up to this rate, at which 50 iterations gain 13 digits.
 constexpr double kSlowestRate = 0.55;
-/// A new complete factor gives way to the next preset above this rate.
+/// A new complete factor gives way to the next preset above this rate or this estimate. A sound one is near 1. Where it
+/// is not, inv(F) A tends to be far from normal, and the estimate was then up to 100 times too low.
 constexpr double kSlowRate = 0.15;
+constexpr double kLargestNewCondition = 2;
 
 /// A trial runs until the largest error of a known solution has fallen to a share. A smooth mode that the factor hides
-/// is far larger than the first two. A local one escapes with a chance of some 20 times that share. It takes a link
-/// that has grown much weaker, and then the trial goes down to the third.
+/// is far larger than the first. A local one escapes with a chance of some 20 times the share. Only a new factor or a
+/// link that has given way can bring one, and those get the second.
 constexpr double kQuickTrial = 0.03;
-constexpr double kTrialOfNewFactor = 1e-3;
 constexpr double kDeepTrial = 1e-6;
 
 /// Reuse may cost a solve this many iterations, however dear a factorization is.

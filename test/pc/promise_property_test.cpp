@@ -16,6 +16,9 @@ constexpr int kFewIterations = 10;
 /// A field that should be zero may keep this share of the others.
 constexpr double kNothing = 1e-32;
 
+/// Whether PETSc refuses a poor guess hangs on a norm that any two preconditioners measure a little differently.
+constexpr const char *kFromAnyGuess = " -ksp_divtol 1e100";
+
 struct PromisedMethod {
   enum Stop { preconditioned, residual, direct };
 
@@ -145,7 +148,7 @@ testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally) {
     }
 
     step == 0 ? static_cast<void>(system.emplace(problem, layout)) : system->assemble(problem);
-    if (step == 0) solver.emplace(*system, by_krylov(rtol, method.ksp) + method.pc);
+    if (step == 0) solver.emplace(*system, by_krylov(rtol, method.ksp) + method.pc + kFromAnyGuess);
     solver->add_options("-ksp_rtol " + to_text(rtol));
     Solution solution;
     std::string verdict;
@@ -171,6 +174,13 @@ testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally) {
 }
 
 }  // namespace
+
+// A barely indefinite matrix, a contact that opens, CG beside Dirichlet rows, a new factor that is far from normal, and
+// an old factor of a singular matrix.
+TEST(PromiseProperty, SequencesThatAreHardToGetRight) {
+  SolveTally tally;
+  for (const int seed : {1225, 3418, 3846, 7535, 5381, 5571, 6882}) EXPECT_TRUE(keeps_the_promises(seed, tally));
+}
 
 TEST(PromiseProperty, RandomSequencesOfMatrices) {
   const int first = command_line("-first_seed", 0);

@@ -39,7 +39,7 @@ TEST(Promise, ReuseWhenASecondBodyStartsToCool) { expect_right_after(heated_halv
 // all where another part of the domain is far softer.
 TEST(Promise, ReuseWhenASmallBodyComesLoose) {
   const Grid grid{36, 36};
-  for (int seed = 0; seed < command_line("-seeds", 40); ++seed) {
+  for (int seed = 0; seed < command_line("-seeds", scaled(40, 2000)); ++seed) {
     Random random(seed);
     const int width = random.integer(1, 8), x = random.integer(1, 15), y = random.integer(1, 26);
     const double gap = pick(random, {1.0, 1e-5}), mass = pick(random, {0.0, 0.0, 1e-4});
@@ -105,4 +105,42 @@ TEST(Promise, ReuseWhenTheStepGrowsUnderWarmStarts) {
   const Solution solution = next_solve(solver, system, problem, steady);
   EXPECT_TRUE(is_right(solution, exact_solution(problem)));
   EXPECT_LE(solution.iterations, kMostIterationsWithReuse);
+}
+
+// The same for a new factor: each body has its own soft mode, and the softest must not hide the others from the trial.
+TEST(Promise, BodiesOfVeryDifferentSoftness) {
+  const AsLargeVolume volume(true);
+  for (int seed = 0; seed < command_line("-seeds", scaled(20, 2000)); ++seed) {
+    Random random(seed);
+    const Grid grid = random.chance(0.5) ? Grid{48, 48} : Grid{14, 14, 14};
+    std::vector<int> body(grid.rows(), 0);
+    Vector contact{1}, level{1}, conductivity{1};
+    for (int k = 1, bodies = random.integer(2, 4); k <= bodies; ++k) {
+      const Point centre = grid.point(random.integer(0, grid.rows() - 1));
+      const int radius = random.integer(1, grid.size[0] / 4);
+      for (int node = 0; node < grid.rows(); ++node) {
+        const Point point = grid.point(node);
+        const auto is_near = [&](int axis) { return std::abs(point[axis] - centre[axis]) <= radius; };
+        if (is_near(0) && is_near(1) && is_near(2)) body[node] = k;
+      }
+      contact.push_back(std::pow(10, random.real(-7, 0)));
+      conductivity.push_back(std::pow(10, random.real(0, 2)));
+      level.push_back(random.chance(0.5) ? 1 : 2);
+    }
+    Problem problem(grid);
+    for_each_link(grid, Boundary::fixed, [&](int node, int other, const Point & /*offset*/) {
+      const int a = body[node], b = other >= 0 ? body[other] : 0;
+      const double weight = a == b ? conductivity[a] : std::min(contact[a], contact[b]);
+      other >= 0 ? problem.connect(node, other, weight) : static_cast<void>(problem.rows[node][node] += weight);
+    });
+    const double mass = pick(random, {0.0, 0.0, 1.0});
+    Vector exact(grid.rows());
+    for (int node = 0; node < grid.rows(); ++node) {
+      exact[node] = level[body[node]];
+      if (body[node] == 0) problem.rows[node][node] += mass;
+    }
+    problem.rhs = rhs_for(problem, exact);
+    const System system(problem);
+    EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(problem.rhs), exact)) << "seed " << seed;
+  }
 }
