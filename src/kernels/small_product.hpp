@@ -1,6 +1,8 @@
 // A Product with a short side, where BLAS spends its time on packing and dispatch.
 #pragma once
 
+#include <cstdlib>
+
 #include "kernels/simd.hpp"
 #include "kernels/tuning.hpp"
 
@@ -159,16 +161,12 @@ class SmallProduct {
   Vector strip_[kTallest * kDepth];
 };
 
-/// A function of its own, so that other products do not pay for its stack.
-template <class R>
-__attribute__((noinline)) void multiply_packed(const Product<typename R::Scalar> &product) {
-  alignas(64) typename R::Scalar block[kBlockBytes / sizeof(typename R::Scalar)];
-  SmallProduct<R>(product, block).run();
-}
-
+/// The block is too large for the stack, which cannot grow once `ulimit -v` is reached.
 template <class R>
 void multiply_small(const Product<typename R::Scalar> &product) {
-  SmallProduct<R>::should_pack_b(product) ? multiply_packed<R>(product) : SmallProduct<R>(product, nullptr).run();
+  void *const block = SmallProduct<R>::should_pack_b(product) ? std::aligned_alloc(64, kBlockBytes) : nullptr;
+  SmallProduct<R>(product, static_cast<typename R::Scalar *>(block)).run();
+  if (block != nullptr) std::free(block);
 }
 
 }  // namespace phif

@@ -38,7 +38,7 @@ constexpr Index kLargestEigenproblem = 320;
 constexpr Index kStripBytes = 24 << 10;
 
 /// Columns this far apart are slow to walk across. A product then prefetches A, and copies blocks of B that will serve
-/// at least kPackedStrips strips. A block lies on the stack, and stays in the second-level cache. On an Ice Lake,
+/// at least kPackedStrips strips. A block stays in the second-level cache. On an Ice Lake,
 /// 300 x 300 x 500 in float then runs at 134 GFlop/s instead of 74.
 constexpr Offset kFarBytes = 1024;
 constexpr Index kPackedStrips = 3;
