@@ -17,7 +17,8 @@ struct Levels {
 
 /// Returns false if the patches deferred rows.
 template <class T>
-bool run_levels(Context &context, const Matrix &matrix, const Scales &scales, Trace &trace, Levels &levels) {
+bool run_levels(Context &context, std::shared_ptr<const Matrix> &matrix, const Scales &scales, Trace &trace,
+                Levels &levels) {
   const auto run = [&](Phase phase, auto step) {
     const Trace::Scope scope(trace, phase);
     const Offset before = Team::effort().flops;
@@ -29,7 +30,8 @@ bool run_levels(Context &context, const Matrix &matrix, const Scales &scales, Tr
     const Offset bytes_before = context.factor.bytes;
     const Effort before = Team::effort();
     if (context.level == 0) {
-      run(Phase::leaves, [&] { eliminate_patches(context, matrix, scales, active); });
+      run(Phase::leaves, [&] { eliminate_patches(context, *matrix, scales, active); });
+      matrix.reset();
       if (context.comm().any(!context.deferred_rows.empty())) return false;
     } else {
       run(Phase::merge, [&] {
@@ -70,14 +72,14 @@ Findings sum_up(const Context &context, Levels levels) {
 
 }  // namespace
 
-Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &scales, const Settings &settings,
-                        Pool &pool, Trace &trace) {
+Factorization factorize(const Plan &plan, std::shared_ptr<const Matrix> matrix, const Scales &scales,
+                        const Settings &settings, Pool &pool, Trace &trace) {
   const SerialBlas serial;
   const Kernels &kernels = choose_kernels();
-  Factor factor(plan.pattern->layout, kernels, matrix.sides);
+  Factor factor(plan.pattern->layout, kernels, matrix->sides);
   const bool masks_digits = (settings.precision == Precision::half || settings.single_work) &&
-                            scale_ratio(matrix, scales) > tuning::kUnmaskedScaleRatio;
-  Context context{{}, plan, settings, pool, Algebra(kernels), factor, matrix.sides, masks_digits};
+                            scale_ratio(*matrix, scales) > tuning::kUnmaskedScaleRatio;
+  Context context{{}, plan, settings, pool, Algebra(kernels), factor, matrix->sides, masks_digits};
   Levels levels;
   const auto run = settings.single_work ? run_levels<float> : run_levels<double>;
   if (!run(context, matrix, scales, trace, levels)) return {std::nullopt, std::move(context.deferred_rows), {}};

@@ -28,7 +28,8 @@ struct Factorization {
 
 /// Collective. `matrix` has the plan's pattern. With one side it is symmetric with a positive diagonal. The factor
 /// lives in the pool. Throws Failure.
-Factorization factorize(const Plan &plan, const Matrix &matrix, const Scales &scales, const Settings &settings,
-                        Pool &pool, Trace &trace);
+/// It lets go of the matrix after the leaves, which lowers the peak of memory.
+Factorization factorize(const Plan &plan, std::shared_ptr<const Matrix> matrix, const Scales &scales,
+                        const Settings &settings, Pool &pool, Trace &trace);
 
 }  // namespace phif

@@ -88,14 +88,20 @@ PetscErrorCode PCPreSolve_PHIF(PC pc, KSP ksp, Vec b, Vec /*x*/) {
   state.solve = {};
   PetscCall(phif::call_users_presolve(pc, ksp));
   PetscCall(PCSetUp(pc));
-  PetscCall(PHIFPrepare(pc, DemandOf(ksp)));
+  phif::Demand demand = DemandOf(ksp);
+  PetscCall(PHIFPrepare(pc, demand));
+  // The other methods rely on a linear apply, and cannot see its round-off. Refinement removes that.
+  const bool is_flexible = IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
+  if (!is_flexible && engine.has_factor() && engine.solver().has_too_much_round_off()) {
+    demand.use = phif::Use::answer;
+    PetscCall(PHIFPrepare(pc, demand));
+  }
   if (ksp->transpose_solve == PETSC_FALSE && SolvesWithPmat(pc, ksp)) PetscCall(engine.check_empty_rows(b));
   engine.accepts_any_rhs = engine.has_null_space() || pc->mat != pc->pmat;
   if (ksp->reason == KSP_DIVERGED_PC_FAILED && engine.failure() == nullptr) ksp->reason = KSP_CONVERGED_ITERATING;
   PetscCall(PHIFReport(pc));
   state.solve.is_under_way = true;
-  state.solve.is_flexible =
-      engine.last_demand().use == phif::Use::iteration && IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
+  state.solve.is_flexible = is_flexible && engine.last_demand().use == phif::Use::iteration;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

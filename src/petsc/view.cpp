@@ -98,8 +98,7 @@ void describe_history(const Engine &engine, Lines &lines) {
   const std::optional<double> &tolerance = engine.options.refactor_tolerance;
   lines.push_back(format("factorizations: %.0f, reuses: %.0f (%s)", counts.factorizations, counts.reuses,
                          tolerance ? format("refactor tolerance %g", *tolerance).c_str() : "decided by cost"));
-  if (counts.incomplete > 0)
-    lines.push_back(format("%.0f of the factorizations were incomplete", counts.incomplete));
+  if (counts.incomplete > 0) lines.push_back(format("%.0f of the factorizations were incomplete", counts.incomplete));
   if (counts.stale > 0) lines.push_back(format("%.0f of the reuses were for a matrix that had changed", counts.stale));
 }
 

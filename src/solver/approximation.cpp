@@ -66,7 +66,7 @@ Result Approximation::factor_completely(const System &system, Pins &pins, const 
   Settings settings = settings_for(recipe.singular ? Preset::exact : recipe.preset, options, inverse_.plan());
   settings.singular = recipe.singular;
   settings.single_work = settings.single_work && !recipe.in_double && !recipe.singular;
-  if (!inverse_.factor(*form_.matrix, settings, recipe.deferrals)) return Result::needs_pivots;
+  if (!inverse_.factor(std::move(form_.matrix), settings, recipe.deferrals)) return Result::needs_pivots;
   if (!recipe.singular && inverse_.looks_singular()) return Result::null_vector;
 
   const bool is_pinned = pins.total > 0 || recipe.singular;

@@ -9,10 +9,10 @@
 namespace phif {
 namespace {
 
-Matrix with_lowered_diagonal(Matrix matrix) {
+std::shared_ptr<const Matrix> with_lowered_diagonal(Matrix matrix) {
   for (Index row = 0; row < matrix.pattern->rows(); ++row)
     matrix.values[matrix.pattern->find(row, row)] *= 1 - tuning::kNullShift;
-  return matrix;
+  return std::make_shared<const Matrix>(std::move(matrix));
 }
 
 /// Calls act(from, to) on vectors in the rows of the plan.
@@ -58,13 +58,14 @@ void Inverse::drop_plan() {
   seen_singular_.reset();
 }
 
-bool Inverse::factor(const Matrix &matrix, const Settings &settings, int deferrals) {
+bool Inverse::factor(std::shared_ptr<const Matrix> matrix, const Settings &settings, int deferrals) {
   drop_factor();
   settings_ = settings;
   bool is_done = false;
   try {
     given().comm().together([&] {
-      is_done = moves_ ? factor_in_place(moves_->move(matrix), deferrals) : factor_in_place(matrix, deferrals);
+      if (moves_) matrix = std::make_shared<const Matrix>(moves_->move(*matrix));
+      is_done = factor_in_place(std::move(matrix), deferrals);
     });
   } catch (Failure &failure) {
     if (moves_ && failure.row >= 0) failure.row = moves_->given_row(failure.row);
@@ -73,12 +74,11 @@ bool Inverse::factor(const Matrix &matrix, const Settings &settings, int deferra
   return is_done;
 }
 
-bool Inverse::factor_in_place(const Matrix &matrix, int deferrals) {
-  scales_ = equilibrate(matrix);
+bool Inverse::factor_in_place(std::shared_ptr<const Matrix> matrix, int deferrals) {
+  scales_ = equilibrate(*matrix);
   pool_.start(plan_->pattern->rows());
-  Factorization result = settings_.singular && !matrix.sides.are_two()
-                             ? factorize(*plan_, with_lowered_diagonal(matrix), scales_, settings_, pool_, trace_)
-                             : factorize(*plan_, matrix, scales_, settings_, pool_, trace_);
+  if (settings_.singular && !matrix->sides.are_two()) matrix = with_lowered_diagonal(*matrix);
+  Factorization result = factorize(*plan_, std::move(matrix), scales_, settings_, pool_, trace_);
   if (!result.factor) {
     defer(std::move(result.deferred_rows), deferrals);
     return false;
@@ -110,6 +110,7 @@ bool Inverse::looks_singular() {
   if (findings_.pinned_pivots > 0) return true;
   const bool is_trusted = !sweeper_->factor().sides.are_two() || seen_singular_ == false;
   if (findings_.least_pivot > tuning::kDoubtfulPositive && is_trusted) return false;
+  if (!seen_singular_) release();  // or these vectors would raise the first setup's peak
   const Array<double> equations = units(Side::lower);
   Array<double> weights = units(Side::upper);
   for (double &weight : weights) weight = 1 / weight;

@@ -19,7 +19,7 @@ class Inverse {
 
   /// The matrix has the pattern that was analyzed. Returns false if rows of the leaves need pivoting, after taking them
   /// out of their leaves; that has happened `deferrals` times before. Throws Failure.
-  bool factor(const Matrix &matrix, const Settings &settings, int deferrals);
+  bool factor(std::shared_ptr<const Matrix> matrix, const Settings &settings, int deferrals);
   /// Whether the matrix that was just factored is singular to working precision.
   bool looks_singular();
 
@@ -46,7 +46,7 @@ class Inverse {
 
  private:
   const Pattern &given() const { return moves_ ? moves_->given() : *plan_->pattern; }
-  bool factor_in_place(const Matrix &matrix, int deferrals);
+  bool factor_in_place(std::shared_ptr<const Matrix> matrix, int deferrals);
   void defer(List<Index> rows, int deferrals);
 
   Trace &trace_;

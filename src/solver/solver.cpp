@@ -110,7 +110,7 @@ void Solver::compare_with_factored() {
     } else if (factor_.has_pinned_pivots() || made_.pins != matrix_.pins.total ||
                !factor_.factored().survey().is_of_kind(system().survey())) {
       matrix_.quality[side] = {1, HUGE_VAL};
-    } else if (fresh && degraded(*fresh, change.condition_bound).is_safe()) {
+    } else if (side == Side::lower && fresh && degraded(*fresh, change.condition_bound).is_safe()) {
       matrix_.quality[side] = degraded(*fresh, change.condition_bound);
     }
   }
@@ -282,7 +282,8 @@ Result Solver::judge(const Recipe &recipe) {
   } else if (factor_.has_pinned_pivots()) {
     known = {row_of(Preset::exact).rate, 1};
   }
-  made_.quality = matrix_.quality = {known, known};
+  // Gershgorin's discs are those of the rows, and say nothing of the transpose.
+  made_.quality = matrix_.quality = {known, factor_.is_incomplete() ? std::nullopt : known};
   made_.costs = costs_of(factor_, known ? known->rate : tuning::kSlowestRate);
   if (known || factor_.is_incomplete()) return Result::good;
 

@@ -81,6 +81,13 @@ class Solver {
   /// Whether serve() has seen the latest matrix.
   bool is_current() const { return matrix_.is_counted; }
   bool is_singular() const { return matrix_.pins.total > 0 || (has_factor() && factor_.has_pinned_pivots()); }
+  /// Whether the factor is stored in double, and its error still comes near the iteration's tolerance. Round-off
+  /// varies by a factor of 30 from vector to vector.
+  bool has_too_much_round_off() const {
+    const Report &made = made_.report;
+    return demand_.use == Use::iteration && made.recipe.preset >= Preset::tight && !is_singular() && made.trial &&
+           made.trial->rate > demand_.tolerance / 10;
+  }
   const Demand &demand() const { return demand_; }
   const System &system() const { return pattern_.system; }
   const Pins &pins() const { return matrix_.pins; }

@@ -53,12 +53,15 @@ double Trial::largest(const Array<double> &x) const {
   return pattern.comm().max(most);
 }
 
-/// y = T x, where a singular matrix is pinned as the factor is.
-void Trial::apply(const System &system, Array<double> &x, Array<double> &work, Array<double> &y) {
+/// T x, where a singular matrix is pinned as the factor is.
+Array<double> Trial::apply(const System &system, Array<double> &x) {
+  Array<double> work(x.size());
+  Array<double> y(system.pattern().rows());
   system.pattern().comm().check();
   system.multiply(side_, x, work);
   factor_->add_springs(x, work);
   factor_->solve(work.data(), y.data(), side_);
+  return y;
 }
 
 // Each step takes from the error e the best combination of the images T e so far. What remains is ever richer in the
@@ -68,12 +71,10 @@ Quality Trial::run(const System &system, double goal) {
   Gcr gcr(pattern, weights_);
   Array<double> error = solution_;
   error.resize(pattern.vertices());
-  Array<double> work(pattern.vertices());
   const double start = largest(error);
   if (start == 0) return {};
   for (int steps = 1;; ++steps) {
-    Array<double> image(pattern.rows());
-    apply(system, error, work, image);
+    Array<double> image = apply(system, error);
     if (!gcr.step(error, std::move(image), error, nullptr)) return {1, HUGE_VAL};
     const auto [least, most] = gcr.stretches();
     const double left = largest(error) / start;

@@ -21,7 +21,7 @@ class Trial {
   const Array<float> &softness() const { return softness_; }
 
  private:
-  void apply(const System &system, Array<double> &x, Array<double> &work, Array<double> &y);
+  Array<double> apply(const System &system, Array<double> &x);
   double largest(const Array<double> &x) const;
 
   Approximation *factor_;

@@ -56,7 +56,8 @@ bool is_near(const System &old, const System &now, double tolerance) {
 
 // A symmetric matrix with a dominant diagonal is a sum of terms |a_ij| (x_i +- x_j)^2 and margin_i x_i^2, so the ratios
 // of those bound the spectrum of inv(old) new. A row's margin also supports its couplings, which may then be anything.
-// Without symmetry, |inv(old) (new - old)| is at most the largest change of a row over its margin (Varah).
+// Without symmetry, |inv(old) (new - old)| is at most the largest change of a row over its margin (Varah). Either
+// argument needs every row to be dominant, also those that have not changed.
 Change compare(const System &old, const System &now, double tolerance, const Array<float> &softness) {
   const auto same_place = [](const Entry &a, const Entry &b) { return !(a < b || b < a); };
   const bool is_aligned =
@@ -66,7 +67,8 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   if (!pattern.comm().any(!is_near(old, now, tolerance))) return {};
   const double *before = old.matrix()->values.data();
   const double *after = now.matrix()->values.data();
-  const bool has_terms = std::max(old.survey().radius, now.survey().radius) <= 1 + 4 * kRoundOff && old.is_symmetric();
+  if (std::max(old.survey().radius, now.survey().radius) > 1 + 4 * kRoundOff) return {false, true, HUGE_VAL};
+  const bool has_terms = old.is_symmetric();
   Extremes extremes;
   double varah = 0;
   bool has_loosened = false;
@@ -85,10 +87,13 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
     const double old_margin = margin(before[diagonal], old_size);
     const double new_margin = margin(after[diagonal], size);
     const double support = std::max(0.0, std::min(old_margin, new_margin));
+    double outside = 0;  // the couplings to Dirichlet rows
     for (; border < count(old.border()) && old.border()[border].row == row; ++border) {
       extremes.add(old.border()[border].value, now.border()[border].value, support);
       distance += std::abs(now.border()[border].value - old.border()[border].value);
+      outside += std::abs(old.border()[border].value);
     }
+    if (outside > old_margin + 4 * kRoundOff * old_size) extremes.growth = varah = HUGE_VAL;
     if (distance == 0) continue;
     if (distance > varah * old_margin) varah = old_margin > 0 ? distance / old_margin : HUGE_VAL;
     if (has_terms) {

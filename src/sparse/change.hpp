@@ -9,10 +9,12 @@ struct Change {
   /// No entry and no row sum has moved by more than the tolerance, relatively.
   bool is_near = true;
 
-  /// A link or a margin that was strong enough to hold an unknown in place has lost most of its size.
+  /// Some part of the domain may have lost its hold. With a dominant diagonal, a link or a margin that was strong
+  /// enough to hold an unknown has then lost most of its size. Without one, any change can do it.
   bool has_loosened = false;
 
-  /// A bound on the condition number of inv(old) new. It is infinite unless the diagonal is dominant.
+  /// A bound on the condition number of inv(old) new, but not for the transposes. It is infinite unless the diagonal is
+  /// dominant.
   double condition_bound = 1;
 };
 

@@ -44,7 +44,7 @@ void for_each_format(const Problem &problem, std::initializer_list<MatType> type
 /// The package that a PC with these options takes, or its error.
 std::string choice_of_package(const System &system, const std::string &options) {
   std::string name;
-  const std::string error = error_of([&] {
+  const std::string error = leaky_error_of([&] {
     const Solver solver(system, options);
     Mat factor = nullptr;
     MatSolverType chosen = nullptr;

@@ -107,7 +107,7 @@ TEST(Promise, ReuseWhenTheStepGrowsUnderWarmStarts) {
   EXPECT_LE(solution.iterations, kMostIterationsWithReuse);
 }
 
-// The same for a new factor: each body has its own soft mode, and the softest must not hide the others from the trial.
+// For a new factor too: each body has its own soft mode, and the softest must not hide the others from the trial.
 TEST(Promise, BodiesOfVeryDifferentSoftness) {
   const AsLargeVolume volume(true);
   for (int seed = 0; seed < command_line("-seeds", scaled(20, 2000)); ++seed) {
@@ -142,5 +142,78 @@ TEST(Promise, BodiesOfVeryDifferentSoftness) {
     problem.rhs = rhs_for(problem, exact);
     const System system(problem);
     EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(problem.rhs), exact)) << "seed " << seed;
+  }
+}
+
+// Only the second field's rows change, and they are dominant. The first field's are not, and magnify that change.
+TEST(Promise, ReuseWhenOnlyDominantRowsChange) {
+  const Grid grid{30, 30};
+  const Problem stiffness = laplacian(grid);
+  const int n = grid.rows();
+  const Vector exact = Random(4).vector(2 * n);
+  const auto with_reaction = [&](double reaction) {
+    Problem problem(Grid{2 * n});
+    for (int row = 0; row < n; ++row) {
+      for (const auto &[column, value] : stiffness.rows[row])
+        problem.rows[row][column] = problem.rows[n + row][n + column] = value;
+      problem.rows[row][n + row] = 1e5;
+      problem.rows[n + row][n + row] += reaction;
+    }
+    problem.rhs = rhs_for(problem, exact);
+    return problem;
+  };
+  expect_right_after(with_reaction(1), with_reaction(1.3));
+}
+
+// A change at one point makes a wave resonate, though no entry shrinks much.
+TEST(Promise, ReuseWhenAPointBringsAResonance) {
+  for (int seed = 0; seed < command_line("-seeds", scaled(60, 2000)); ++seed) {
+    Random random(seed);
+    Problem before = laplacian({20, 21});
+    before.shift(-random.real(0.05, 0.3));
+    const int point = random.integer(0, before.size() - 1);
+    before.rhs = Vector(before.size());
+    before.rhs[point] = 1;
+    Problem after = before;
+    after.rows[point][point] -= (1 - 1e-4) / exact_solution(before)[point];
+    after.rhs = rhs_for(after, random.vector(after.size()));
+    SCOPED_TRACE("seed " + std::to_string(seed));
+    expect_right_after(before, after);
+  }
+}
+
+// The rows are dominant in any units. The columns, which a transposed solve needs, are not.
+TEST(Promise, TransposedSolveWithRowsInDifferentUnits) {
+  Problem problem = laplacian({30, 30});
+  problem.shift(3);
+  Vector units(problem.size(), 1.0);
+  std::fill_n(units.begin(), problem.size() / 2, 1e6);
+  problem.scale_rows(units);
+  const Vector exact = Random(9).vector(problem.size(), 0.9, 1.1);
+  const System system(problem);
+  const Vector rhs = rhs_for(problem.transposed(), exact);
+  EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve_transposed(rhs), exact));
+}
+
+// Darcy's law in mixed form. The LU's own round-off exceeds the tolerance, and GMRES cannot see it.
+TEST(Promise, ToleranceBelowTheRoundOffOfTheFactor) {
+  const Grid grid{16, 16};
+  for (int seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    Problem problem(Grid{grid.rows() + 2 * 16 * 15});
+    int flux = grid.rows();
+    for_each_link(grid, Boundary::fixed, [&](int node, int other, const Point & /*offset*/) {
+      problem.rows[node][node] -= other < 0 ? 1e4 : 1e-3;
+      if (other < 0) return;
+      const bool is_open = std::abs(grid.point(node)[0] - 8) < 4 && std::abs(grid.point(node)[1] - 8) < 4;
+      problem.rows[flux][flux] = random.real(0.1, 10) * (is_open ? 3e-8 : 1e-4);
+      problem.rows[flux][node] = problem.rows[node][flux] = 1;
+      problem.rows[flux][other] = problem.rows[other][flux] = -1;
+      ++flux;
+    });
+    problem.rhs = rhs_for(problem, random.vector(problem.size()));
+    const System system(problem);
+    const Solution solution = Solver(system, by_krylov(1e-10)).solve(problem.rhs);
+    EXPECT_TRUE(is_right(solution, exact_solution(problem), kPromisedError * 1e-10)) << "seed " << seed;
   }
 }

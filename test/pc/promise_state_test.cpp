@@ -14,6 +14,7 @@ TEST(Promise, StateOfThreeCaughtErrorsPasses) {
       System system(flawed);
       Solver solver(system, by_krylov() + " -ksp_error_if_not_converged");
       for (int attempt = 0; attempt < 3; ++attempt) {
+        ok(MatSetErrorIfFailure(system.matrix(), PETSC_FALSE));  // or a debug PETSc refuses the NaN itself
         if (reassembles) system.assemble(flawed);
         printed_on(stderr, [&] { EXPECT_NE(leaky_error_of([&] { solver.solve(flawed.rhs); }), ""); });
       }
