@@ -11,12 +11,13 @@ TEST(Promise, StateOfThreeCaughtErrorsPasses) {
   for (const Problem &flawed : {with_nan, with_zero_row})
     for (const bool reassembles : {false, true}) {
       SCOPED_TRACE("diagonal " + to_text(flawed.rows[700].at(700)) + (reassembles ? ", assembled each time" : ""));
-      System system(flawed);
+      System system(sound);
       Solver solver(system, by_krylov() + " -ksp_error_if_not_converged");
+      solver.solve(sound.rhs);  // PETSc leaks its work vectors whenever its first setup fails
       for (int attempt = 0; attempt < 3; ++attempt) {
         ok(MatSetErrorIfFailure(system.matrix(), PETSC_FALSE));  // or a debug PETSc refuses the NaN itself
-        if (reassembles) system.assemble(flawed);
-        printed_on(stderr, [&] { EXPECT_NE(leaky_error_of([&] { solver.solve(flawed.rhs); }), ""); });
+        if (reassembles || attempt == 0) system.assemble(flawed);
+        printed_on(stderr, [&] { EXPECT_NE(error_of([&] { solver.solve(flawed.rhs); }), ""); });
       }
       Solution solution;
       const std::string error = error_of([&] { solution = next_solve(solver, system, sound); });

@@ -21,7 +21,7 @@ void ok(PetscErrorCode code);
 /// The message of the PETSc error that `action` runs into, or "" if there is none.
 std::string error_of(const std::function<void()> &action);
 
-/// The same, unseen by the leak checker. PETSc itself leaks when an error interrupts its options or KSPSetUp().
+/// The same, unseen by the leak checker. PETSc itself leaks when an error interrupts the reading of options.
 std::string leaky_error_of(const std::function<void()> &action);
 
 int rank_in(MPI_Comm comm = PETSC_COMM_WORLD);
