@@ -41,7 +41,10 @@ SECTIONS = TIMED | {
 
 def replace_section(document: str, name: str, content: str) -> str:
     begin, end = f"<!-- begin {name} -->\n", f"<!-- end {name} -->"
-    return re.sub(f"{begin}.*?{end}", lambda _: f"{begin}\n{content}\n{end}", document, flags=re.DOTALL)
+    document, count = re.subn(f"{begin}.*?{end}", lambda _: f"{begin}\n{content}\n{end}", document, flags=re.DOTALL)
+    if count != 1:
+        sys.exit(f"error: paper.md has {count} pairs of markers for {name}")
+    return document
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -81,9 +84,10 @@ def main() -> int:
             hardware = f", one core of {study.build.describe()}" if name in TIMED else ""
             content += f'\n`make paper ARGS="{name}{mode}"`{hardware}.\n'
         print(f"\n{content}", flush=True)
-        if f"<!-- begin {name} -->" not in document:
+        if f"<!-- begin {name} -->" in document:
+            document = replace_section(document, name, content)
+        else:
             (args.build / f"paper-{name}.md").write_text(content, encoding="utf-8")
-        document = replace_section(document, name, content)
         (output / "paper.md").write_text(document, encoding="utf-8")  # An interrupt loses one section.
     print(f"Wrote {output / 'paper.md'} and {study.figures}." + f" Failed: {', '.join(failed)}." * bool(failed))
     return 1 if failed else 0

@@ -104,8 +104,7 @@ TEST(Promise, ABarelyIndefiniteMatrixIsNotSingular) {
     problem.rhs = Random(5).vector(problem.size(), 0, 1);
     const System system(problem);
     const Vector exact = exact_solution(problem);
-    std::vector<std::string> methods{by_krylov(), " -ksp_type preonly", " -ksp_type preonly" + by_package()};
-    for (const std::string &options : methods)
+    for (const std::string &options : {by_krylov(), kPreonly, kPreonly + by_package()})
       EXPECT_TRUE(is_right(Solver(system, options).solve(problem.rhs), exact)) << shift << ";" << options;
   }
 }
