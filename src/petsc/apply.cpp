@@ -17,8 +17,10 @@ PetscErrorCode Apply(PC pc, Operand x, Operand y, phif::Side first) {
   const bool is_the_users =
       engine.options.fixes_accuracy() || (engine.options.factorization == phif::Factoring::cholesky &&
                                           engine.has_factor() && engine.solver().factor().asymmetry() > 0);
-  const bool refines = engine.last_demand().use == phif::Use::answer && !is_the_users;
-  PetscCall(refines ? engine.solve(x, y, first) : engine.apply(x, y, first, state.solve.is_flexible));
+  const phif::Demand demand = engine.last_demand();
+  const bool is_flexible = demand.is_flexible && demand.use == phif::Use::iteration;
+  const bool refines = demand.use == phif::Use::answer && !is_the_users;
+  PetscCall(refines ? engine.solve(x, y, first) : engine.apply(x, y, first, is_flexible));
   if (engine.failure() != nullptr) PetscCall(PHIFReport(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,9 +155,9 @@ PetscErrorCode Engine::on_arrays(Vec x, Vec y, const Action &action) {
     }
     PetscCall(PetscLogEventBegin(PCPHIF_Apply, owner_, x, y, 0));
     PetscCall(VecGetArrayRead(x, &in));
-    PetscCall(VecGetArrayWrite(y, &out));
+    PetscCall(VecGetArray(y, &out));
     PetscCallCXX(attempt([&] { action({in, rows, 1, rows}, {out, rows, 1, rows}); }));
-    PetscCall(VecRestoreArrayWrite(y, &out));
+    PetscCall(VecRestoreArray(y, &out));
     PetscCall(VecRestoreArrayRead(x, &in));
     PetscCall(PetscLogEventEnd(PCPHIF_Apply, owner_, x, y, 0));
   }
@@ -202,6 +202,15 @@ PetscErrorCode Engine::on_arrays(Mat x, Mat y, const Action &action) {
   PetscCall(MatDenseRestoreArray(y, &out));
   PetscCall(PetscLogEventEnd(PCPHIF_Apply, owner_, x, y, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode Engine::polish(Vec b, Vec x) {
+  if (!has_factor() || !solver_->needs_polish()) return PETSC_SUCCESS;
+  const Side side = last_demand().side;
+  const auto improve = [&](auto from, auto to) { solver_->polish(from, to, side); };
+  return on_arrays(b, x, [&](auto in, auto out) {
+    form_.map(solver_->comm(), in, out, side, Linearity::as_it_is, improve, true);
+  });
 }
 
 PetscErrorCode Engine::apply_half(Vec x, Vec y, Direction direction) {

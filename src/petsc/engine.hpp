@@ -45,6 +45,8 @@ class Engine {
   PetscErrorCode solve(Operand x, Operand y, Side first) {
     return on_arrays(x, y, [&](auto in, auto out) { solve_arrays(in, out, first); });
   }
+  /// After a Krylov solve of a regular system: removes what error its own round-off may have left in x.
+  PetscErrorCode polish(Vec b, Vec x);
   PetscErrorCode apply_half(Vec x, Vec y, Direction direction);
 
   /// Raises the failure as an error, or prints it.

@@ -139,6 +139,11 @@ Complex RealForm::entering(Index row, Complex value, Side first) const {
   return first == Side::lower ? turned(row, value) : std::conj(value);
 }
 
+/// It is its own inverse.
+Complex RealForm::leaving(Index row, Complex value, Side first) const {
+  return first == Side::lower ? value : turned(row, std::conj(value));
+}
+
 /// Without blocks, a part that is zero costs nothing. The larger part goes first: it tells the solver how much of the
 /// other is round-off, which need not lie in the range of a singular matrix.
 std::vector<RealForm::Term> RealForm::terms_of(const Communicator &comm, MatrixView<const Complex> in, Side first,
@@ -160,7 +165,7 @@ std::vector<RealForm::Term> RealForm::terms_of(const Communicator &comm, MatrixV
 }
 
 void RealForm::map(const Communicator &comm, MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out, Side first,
-                   Linearity linearity, const Action &action) {
+                   Linearity linearity, const Action &action, bool updates) {
   if (!kIsComplex) return action(view_as<const double>(in), view_as<double>(out));
   constexpr Index kColumnsAtOnce = Sweeper::kMostVectors / 2;
   const Index rows = width() * in.rows;
@@ -174,10 +179,13 @@ void RealForm::map(const Communicator &comm, MatrixView<const PetscScalar> in, M
     const MatrixView<double> from{room_.data(), rows, count(terms), rows};
     const MatrixView<double> to{room_.data() + terms.size() * rows, rows, count(terms), rows};
     for (Index k = 0; k < count(terms); ++k) {
+      const auto put = [&](MatrixView<double> reals, Index row, Complex value) {
+        reals(width() * row, k) = terms[k].imaginary ? value.imag() : value.real();
+        if (has_blocks_) reals(2 * row + 1, k) = terms[k].imaginary ? -value.real() : value.imag();
+      };
       for (Index row = 0; row < in.rows; ++row) {
-        const Complex value = entering(row, x(row, terms[k].column), first);
-        from(width() * row, k) = terms[k].imaginary ? value.imag() : value.real();
-        if (has_blocks_) from(2 * row + 1, k) = terms[k].imaginary ? -value.real() : value.imag();
+        put(from, row, entering(row, x(row, terms[k].column), first));
+        if (updates) put(to, row, leaving(row, view_as<Complex>(out)(row, start + terms[k].column), first));
       }
     }
     action(view_as<const double>(from), to);
@@ -187,7 +195,7 @@ void RealForm::map(const Communicator &comm, MatrixView<const PetscScalar> in, M
       for (Index row = 0; row < in.rows; ++row) {
         Complex value = share * Complex(to(width() * row, k), has_blocks_ ? to(2 * row + 1, k) : 0);
         if (terms[k].imaginary) value = {-value.imag(), value.real()};
-        if (first == Side::upper) value = turned(row, std::conj(value));
+        value = leaving(row, value, first);
         Complex &sum = view_as<Complex>(out)(row, start + terms[k].column);
         sum = adds ? sum + value : value;
       }

@@ -32,9 +32,9 @@ class RealForm {
 
   /// Acts on the real columns that stand for those of `in`, and forms `out` from the results, unless that has no
   /// columns. An action that solves with the core's matrix, or its transpose, thus solves with A or A^T. `out` may be
-  /// `in` if the action allows that.
+  /// `in` if the action allows that. If it `updates`, it starts from what stands for `out`.
   void map(const Communicator &comm, MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out, Side first,
-           Linearity linearity, const Action &action);
+           Linearity linearity, const Action &action, bool updates = false);
 
   /// The core's rows for each of PETSc's.
   Index width() const { return has_blocks_ ? 2 : 1; }
@@ -58,6 +58,7 @@ class RealForm {
                              Linearity linearity) const;
   Complex turned(Index row, Complex value) const;
   Complex entering(Index row, Complex value, Side first) const;
+  Complex leaving(Index row, Complex value, Side first) const;
 
   bool has_blocks_ = false;
   bool is_turned_ = false;      // on some rank

@@ -34,11 +34,14 @@ phif::Demand DemandOf(KSP ksp) {
   // iteration may do. So the first must be the last.
   const bool is_symmetric_cg = IsAnyOf(ksp, {"cg"}) && phif::is_complex_symmetric_cg(ksp->data);
   const phif::Use mended = is_symmetric_cg ? phif::Use::answer : phif::Use::iteration;
-  return {IsKrylov(ksp) && mends_errors ? mended
-          : is_fixed                    ? phif::Use::fixed
-                                        : phif::Use::answer,
-          std::min(ksp->rtol, 0.5), ksp->pc_side == PC_SYMMETRIC || (NeedsDefinite(ksp) && !is_symmetric_cg),
-          ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower};
+  phif::Demand demand;
+  demand.use = IsKrylov(ksp) && mends_errors ? mended : is_fixed ? phif::Use::fixed : phif::Use::answer;
+  demand.tolerance = std::min(ksp->rtol, 0.5);
+  demand.definite = ksp->pc_side == PC_SYMMETRIC || (NeedsDefinite(ksp) && !is_symmetric_cg);
+  demand.side = ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower;
+  demand.is_trusting = ksp->normtype != KSP_NORM_UNPRECONDITIONED && ksp->normtype != KSP_NORM_NONE;
+  demand.is_flexible = IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
+  return demand;
 }
 
 /// Only then does a singular Pmat say anything about the system.
@@ -88,20 +91,12 @@ PetscErrorCode PCPreSolve_PHIF(PC pc, KSP ksp, Vec b, Vec /*x*/) {
   state.solve = {};
   PetscCall(phif::call_users_presolve(pc, ksp));
   PetscCall(PCSetUp(pc));
-  phif::Demand demand = DemandOf(ksp);
-  PetscCall(PHIFPrepare(pc, demand));
-  // The other methods rely on a linear apply, and cannot see its round-off. Refinement removes that.
-  const bool is_flexible = IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
-  if (!is_flexible && engine.has_factor() && engine.solver().has_too_much_round_off()) {
-    demand.use = phif::Use::answer;
-    PetscCall(PHIFPrepare(pc, demand));
-  }
+  PetscCall(PHIFPrepare(pc, DemandOf(ksp)));
   if (ksp->transpose_solve == PETSC_FALSE && SolvesWithPmat(pc, ksp)) PetscCall(engine.check_empty_rows(b));
   engine.accepts_any_rhs = engine.has_null_space() || pc->mat != pc->pmat;
   if (ksp->reason == KSP_DIVERGED_PC_FAILED && engine.failure() == nullptr) ksp->reason = KSP_CONVERGED_ITERATING;
   PetscCall(PHIFReport(pc));
   state.solve.is_under_way = true;
-  state.solve.is_flexible = is_flexible && engine.last_demand().use == phif::Use::iteration;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -117,6 +112,8 @@ PetscErrorCode PCPostSolve_PHIF(PC pc, KSP ksp, Vec b, Vec x) {
                                ksp->reason == KSP_CONVERGED_HAPPY_BREAKDOWN;
     if (met_tolerance && engine.solver().is_singular() && SolvesWithPmat(pc, ksp))
       PetscCall(CheckConsistency(pc, ksp, b, x));
+    const bool is_plain = SolvesWithPmat(pc, ksp) && !engine.has_null_space();
+    if (met_tolerance && ksp->reason != KSP_CONVERGED_ATOL && is_plain) PetscCall(engine.polish(b, x));
   }
   if (engine.failure() != nullptr) ksp->reason = KSP_DIVERGED_PC_FAILED;
   PetscCall(PHIFReport(pc));

@@ -16,7 +16,6 @@ struct PC_PHIF {
   struct Solve {
     bool is_under_way = false;    // between presolve and postsolve, when the factor has been chosen
     bool skips_presolve = false;  // a KSP has set its blocks up and then skipped presolve, as KSPMatSolve() does
-    bool is_flexible = false;     // its method applies the PC to each true residual, or keeps each result
   } solve;
 };
 

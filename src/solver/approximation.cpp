@@ -34,27 +34,22 @@ void Approximation::drop_plan() {
 }
 
 Result Approximation::factor(const System &system, Pins &pins, const Recipe &recipe, const Options &options) {
-  if (exists() && &factored_.pattern() != &system.pattern()) incomplete_.reset();
+  if (!exists() || &factored_.pattern() != &system.pattern()) incomplete_.reset();
   drop_factor();
-  Result result = Result::good;
-  if (recipe.preset == Preset::incomplete) {
-    const Trace::Scope scope(trace_, Phase::incomplete);
-    release();
-    form_ = plain_form(system);
-    if (!incomplete_) incomplete_.emplace(system.pattern());
-    incomplete_->factor(*form_.matrix);
-    trace_.count_flops(2.0 * static_cast<double>(incomplete_->entries()));
-  } else {
-    incomplete_.reset();
-    result = factor_completely(system, pins, recipe, options);
-  }
-  form_.matrix.reset();
+  if (recipe.preset != Preset::incomplete) return factor_completely(system, pins, recipe, options);
+  const Trace::Scope scope(trace_, Phase::incomplete);
+  release();
+  form_ = plain_form(system);
+  if (!incomplete_) incomplete_.emplace(system.pattern());
+  incomplete_->factor(*std::exchange(form_.matrix, nullptr));
+  trace_.count_flops(2.0 * static_cast<double>(incomplete_->entries()));
   factored_ = system;
-  return result;
+  return Result::good;
 }
 
 Result Approximation::factor_completely(const System &system, Pins &pins, const Recipe &recipe,
                                         const Options &options) {
+  incomplete_.reset();
   if (recipe.definite && system.is_reordered())
     throw Failure(Cause::not_definite, "the matrix is not positive definite: much of its diagonal is zero or tiny");
   {
@@ -67,8 +62,11 @@ Result Approximation::factor_completely(const System &system, Pins &pins, const 
   settings.singular = recipe.singular;
   settings.single_work = settings.single_work && !recipe.in_double && !recipe.singular;
   if (!inverse_.factor(std::move(form_.matrix), settings, recipe.deferrals)) return Result::needs_pivots;
+  factored_ = system;
   if (!recipe.singular && inverse_.looks_singular()) return Result::null_vector;
 
+  if (has_pinned_pivots() && !is_lu() && !recipe.definite && !pins_only_null_vectors(system, *this))
+    return Result::not_definite;
   const bool is_pinned = pins.total > 0 || recipe.singular;
   if (!is_lu() || !is_pinned || recipe.moved_pins == tuning::kMostMovedPins) return Result::good;
   return mend_pins(system.pattern(), inverse_, pins) ? Result::loose_pin : Result::good;
@@ -97,6 +95,15 @@ void Approximation::solve(MatrixView<const double> in, MatrixView<double> out, S
 void Approximation::solve(const double *in, double *out, Side first) {
   const Index rows = factored_.pattern().rows();
   solve({in, rows, 1, rows}, {out, rows, 1, rows}, first);
+}
+
+Array<double> Approximation::precondition(const System &system, Side side, Array<double> &x, Array<double> &work) {
+  Array<double> y(system.pattern().rows());
+  system.pattern().comm().check();
+  system.multiply(side, x, work);
+  add_springs(x, work);
+  solve(work.data(), y.data(), side);
+  return y;
 }
 
 void Approximation::apply_half(Direction direction, const double *in, double *out) {

@@ -27,6 +27,8 @@ class Approximation {
   /// out = inv(F) in, or inv(F)^T in if the upper side goes first. They must differ. A single column allocates nothing.
   void solve(MatrixView<const double> in, MatrixView<double> out, Side first);
   void solve(const double *in, double *out, Side first);
+  /// inv(F) A x, for this matrix or a later one, pinned as the factor is. x and `work` have room for the ghosts.
+  Array<double> precondition(const System &system, Side side, Array<double> &x, Array<double> &work);
   /// Adds to y = A x what the factor has added to a singular A to make it regular. Not collective.
   void add_springs(const Array<double> &x, Array<double> &y) const {
     for (const Entry &spring : form_.springs) y[spring.row] += spring.value * x[spring.row];

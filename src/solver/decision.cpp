@@ -18,11 +18,17 @@ class Situation {
       : facts_(facts), demand_(facts.demand), past_(history), learned_(history.pattern.learned) {}
 
   Decision decide() const {
+    if (iterates() && demand_.definite && facts_.is_lopsided)
+      return {Decision::raise, "CG mends a factor's errors only if the matrix is symmetric", {}, Use::fixed};
     const Decision verdict = !facts_.held         ? replace("there is no factor")
                              : is_of_wrong_kind() ? replace("the solve needs another kind of factor")
                              : held().is_stale    ? review_stale()
                              : holds_incomplete() ? review_incomplete()
                                                   : review_fresh();
+    // Round-off makes the apply nonlinear. It varies by a factor of 30 from vector to vector.
+    if (verdict.action == Decision::keep && iterates() && !demand_.is_flexible &&
+        held().round_off > demand_.tolerance / 10)
+      return {Decision::raise, "the method cannot see the round-off in an apply", {}, Use::answer};
     if (verdict.action != Decision::make) return verdict;
     if (rents()) return {Decision::make, verdict.reason, recipe(Preset::incomplete)};
     if (!facts_.has_plan) return {Decision::plan, verdict.reason};
@@ -61,6 +67,7 @@ class Situation {
  private:
   const Facts::Held &held() const { return *facts_.held; }
   bool iterates() const { return demand_.use == Use::iteration; }
+  bool is_measured() const { return held().quality && !(held().quality->is_cursory && demand_.is_trusting); }
   bool is_settled() const { return past_.matrix.solves >= 2; }
   bool expects_drift() const { return past_.pattern.drifts && !is_settled(); }
   bool is_definite() const {
@@ -129,7 +136,7 @@ class Situation {
     if (past_.factor.served_stale && past_.factor.last_cost > average_cost())
       return replace("the last solve cost more than the average since the factorization");
     if (!held().quality && holds_incomplete()) return replace("a new factor is cheaper than a trial");
-    if (!held().quality) return {Decision::measure, "the matrix has changed"};
+    if (!is_measured()) return {Decision::measure, "the matrix has changed"};
     const Quality &quality = *held().quality;
     if (!quality.is_safe()) return replace("the old factor could hide errors");
     const Costs &costs = costs_of(held().recipe.preset);
@@ -152,7 +159,7 @@ class Situation {
     const bool is_last = preset >= learned_.highest || held().recipe.singular;
     if (!iterates() && ((!is_last && preset < std::min(first_choice(), facts_.accurate)) || drops_too_much()))
       return replace("the factor is not accurate enough for this use");
-    if (!held().quality) return {Decision::measure, "the factor has not been tried for this solve"};
+    if (!is_measured()) return {Decision::measure, "the factor has not been tried for this solve"};
     const bool is_forced = held().recipe.definite && held().asymmetry > 0;
     if (!held().quality->is_safe() && !is_last && !is_forced) return replace("it could hide errors", above(preset));
     return review_regret();

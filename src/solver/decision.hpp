@@ -12,6 +12,7 @@ struct Quality {
   double condition =
       1;          // of inv(F) A in the user's units; a Krylov method's error may be this many times its tolerance
   int steps = 0;  // of the trial; without one, the two are bounds that may be far off
+  bool is_cursory = false;  // a trusting method needs a closer look
 
   bool is_safe() const;
 };
@@ -34,9 +35,11 @@ struct Facts {
     bool is_stale = false;
     double change = 1;               // Change::condition_bound of the latest matrix
     std::optional<Quality> quality;  // for the latest matrix and the demand's side, once that is known
+    double round_off = 0;  // the share of the error that an iteration left, if round-off may be the cause
   };
   std::optional<Held> held;
 
+  bool is_lopsided = false;  // the factor owes its symmetry to row operations, which CG does not know of
   bool has_plan = false;  // until then, the costs of complete factors are lower bounds
   bool is_3d_like = false;
   bool is_large = false;           // compression saves time in the factorization too
@@ -73,10 +76,11 @@ struct History {
 };
 
 struct Decision {
-  /// The two in the middle find a missing fact, after which the question is asked again.
-  enum { keep, measure, plan, make } action;
+  /// After all but the first, the question is asked again. The last raises the demand to `use`.
+  enum { keep, measure, plan, make, raise } action;
   const char *reason;
   Recipe recipe{};
+  Use use{};
 };
 
 Decision decide(const Facts &facts, const History &history);

@@ -1,7 +1,5 @@
 #include "solver/krylov.hpp"
 
-#include <cmath>
-
 #include "base/team.hpp"
 #include "kernels/lapack.hpp"
 
@@ -9,68 +7,97 @@ namespace phif {
 namespace {
 
 constexpr double kRowsForAThread = 20000;
+constexpr Index kRowsInCache = 512;
 
-void add_multiple(double factor, const Array<double> &x, double *y, Index n) {
-  parallel_ranges(n, kRowsForAThread, [factor, from = x.data(), y](Index first, Index end) {
-    for (Index i = first; i < end; ++i) y[i] += factor * from[i];
-  });
+void add_multiple(double factor, const double *x, double *y, Index first, Index end) {
+  for (Index i = first; i < end; ++i) y[i] += factor * x[i];
 }
 
 template <class Term>
-double sum_of(Index n, Term term) {
-  const std::vector<double> parts = map_ranges(n, kRowsForAThread, [&](Index first, Index end) {
-    constexpr Index kSums = 4;  // so that the additions need not wait for each other
-    std::array<double, kSums> sums{};
-    Index i = first;
-    for (; i + kSums <= end; i += kSums) {
-      for (Index k = 0; k < kSums; ++k) sums[k] += term(i + k);
+double sum_of(Index first, Index end, Term term) {
+  constexpr Index kSums = 8;  // so that the additions need not wait for each other
+  std::array<double, kSums> sums{};
+  for (; first + kSums <= end; first += kSums) {
+    for (Index k = 0; k < kSums; ++k) sums[k] += term(first + k);
+  }
+  for (; first < end; ++first) sums[0] += term(first);
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// The weighted product of x and y. Each run of rows is first handed to `prepare`, so that it is read only once.
+template <class Prepare>
+double product_of(const Pattern &pattern, const Array<double> &weights, const double *x, const double *y,
+                  Prepare prepare) {
+  const auto plain = [=](Offset i) { return x[i] * y[i]; };
+  const auto weighted = [=, w = weights.data()](Offset i) { return (w[i] * x[i]) * (w[i] * y[i]); };
+  const std::vector<double> parts = map_ranges(pattern.rows(), kRowsForAThread, [&](Index start, Index stop) {
+    double sum = 0;
+    for (Index first = start; first < stop; first += kRowsInCache) {
+      const Index end = std::min(first + kRowsInCache, stop);
+      prepare(first, end);
+      sum += weights.empty() ? sum_of(first, end, plain) : sum_of(first, end, weighted);
     }
-    for (; i < end; ++i) sums[0] += term(i);
-    return sums[0] + sums[1] + sums[2] + sums[3];
+    return sum;
   });
-  return std::accumulate(parts.begin(), parts.end(), 0.0);
+  return pattern.comm().sum(std::accumulate(parts.begin(), parts.end(), 0.0));
 }
 
 }  // namespace
 
 double Gcr::dot(const Vector &x, const Vector &y) const {
-  const auto plain = [&](Index i) { return x[i] * y[i]; };
-  const auto weighted = [&](Index i) { return (weights_[i] * x[i]) * (weights_[i] * y[i]); };
-  return pattern_.comm().sum(weights_.empty() ? sum_of(pattern_.rows(), plain) : sum_of(pattern_.rows(), weighted));
+  return product_of(pattern_, weights_, x.data(), y.data(), [](Index /*first*/, Index /*end*/) {});
 }
 
-double Gcr::norm(const Vector &residual) const { return std::sqrt(dot(residual, residual)); }
+/// y -= factor x. Returns the product of the new y with z.
+double Gcr::subtract_and_dot(double factor, const Vector &x, Vector &y, const Vector &z) const {
+  return product_of(pattern_, weights_, y.data(), z.data(),
+                    [&](Index first, Index end) { add_multiple(-factor, x.data(), y.data(), first, end); });
+}
 
-bool Gcr::step(Vector direction, Vector image, Vector &residual, double *solution) {
-  const Index n = pattern_.rows();
-  for (Index k = 0; k < count(images_); ++k) {
-    const double overlap = dot(images_[k], image) / squares_[k];
-    add_multiple(-overlap, images_[k], image.data(), n);
-    if (!direction.empty()) add_multiple(-overlap, directions_[k], direction.data(), n);
+bool Gcr::step(Vector image, Vector &residual) {
+  Step &last = steps_.emplace_back(Step{std::move(image), {}});
+  double product = dot(last.image, steps_.front().image);
+  for (Index k = 0; k + 1 < count(steps_); ++k) {
+    last.overlaps.push_back(product / steps_[k].square);
+    product = subtract_and_dot(last.overlaps[k], steps_[k].image, last.image, steps_[k + 1].image);
   }
-  const double square = dot(image, image);
-  if (!std::isnormal(square)) return false;
-  const double length = dot(image, residual) / square;
-  add_multiple(-length, image, residual.data(), n);
-  if (solution != nullptr) add_multiple(length, direction, solution, n);
-  directions_.push_back(std::move(direction));
-  images_.push_back(std::move(image));
-  squares_.push_back(square);
+  last.square = product;
+  if (!std::isnormal(last.square)) return false;
+  last.length = dot(last.image, residual) / last.square;
+  residual_square_ = subtract_and_dot(last.length, last.image, residual, residual);
   return true;
 }
 
-// The images are orthogonal, so each eigenvalue of the Gram matrix is one over the square of a singular value.
-std::array<double, 2> Gcr::stretches() {
-  const Index n = count(directions_);
-  std::vector<double> matrix(Offset{n} * n);
-  gram_.resize(n);
+void Gcr::advance(Vector direction, double *solution) {
+  Step &last = steps_.back();
+  last.direction = std::move(direction);
+  parallel_ranges(pattern_.rows(), kRowsForAThread, [&](Index first, Index end) {
+    for (Index k = 0; k < count(last.overlaps); ++k)
+      add_multiple(-last.overlaps[k], steps_[k].direction.data(), last.direction.data(), first, end);
+    add_multiple(last.length, last.direction.data(), solution, first, end);
+  });
+}
+
+// Each residual is the last one plus multiples of the later images, and all those are orthogonal. So a direction is a
+// short vector in their basis. If each has an image of norm one, an eigenvalue of their Gram matrix is one over the
+// square of a singular value.
+std::array<double, 2> Gcr::stretches() const {
+  const Index n = count(steps_);
+  std::vector<std::vector<double>> directions(n, std::vector<double>(n + 1));
+  std::vector<double> entries(Offset{n} * n);
+  const MatrixView<double> gram{entries.data(), n, n, n};
   for (Index i = 0; i < n; ++i) {
-    for (Index j = count(gram_[i]); j <= i; ++j)
-      gram_[i].push_back(dot(directions_[i], directions_[j]) / std::sqrt(squares_[i]) / std::sqrt(squares_[j]));
-    if (!std::isnormal(gram_[i][i])) return {0, HUGE_VAL};
-    for (Index j = 0; j <= i; ++j) matrix[i + Offset{n} * j] = gram_[i][j];
+    std::vector<double> &direction = directions[i];
+    for (Index k = i; k < n; ++k) direction[k] = steps_[k].length * std::sqrt(steps_[k].square);
+    direction[n] = std::sqrt(residual_square_);
+    for (Index j = 0; j < i; ++j) add_multiple(-steps_[i].overlaps[j], directions[j].data(), direction.data(), 0, n + 1);
+    for (Index j = 0; j <= i; ++j) {
+      gram(i, j) = std::inner_product(direction.begin(), direction.end(), directions[j].begin(), 0.0) /
+                   std::sqrt(steps_[i].square) / std::sqrt(steps_[j].square);
+    }
+    if (!std::isnormal(gram(i, i))) return {0, HUGE_VAL};
   }
-  const std::vector<double> values = lapack::eigenvectors({matrix.data(), n, n, n});
+  const std::vector<double> values = lapack::eigenvectors(gram);
   std::array<double, 2> extremes{values.back(), -values.front()};
   pattern_.comm().max(extremes.data(), count(extremes));  // LAPACK's last bits may differ between processors
   return {1 / std::sqrt(extremes[0]), 1 / std::sqrt(std::max(-extremes[1], 0.0))};

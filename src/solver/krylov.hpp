@@ -16,24 +16,32 @@ class Gcr {
   /// Borrows the weights. If there are none, they are ones.
   Gcr(const Pattern &pattern, const Vector &weights) : pattern_(pattern), weights_(weights) {}
 
-  double norm(const Vector &residual) const;
+  double norm(const Vector &residual) const { return std::sqrt(dot(residual, residual)); }
 
-  /// Takes a direction and its image under the operator. Updates the residual, and the solution unless that is null, in
-  /// which case the direction may be empty. Returns false if the direction adds nothing.
-  bool step(Vector direction, Vector image, Vector &residual, double *solution);
+  /// Takes the image of a direction under the operator, and updates the residual. Returns false if it adds nothing.
+  bool step(Vector image, Vector &residual);
+  /// After a step: moves the solution along its direction.
+  void advance(Vector direction, double *solution);
 
-  /// The least and the most that the operator stretches a combination of the directions so far.
-  std::array<double, 2> stretches();
+  /// If each direction was the residual: the least and the most that the operator stretches a combination of them.
+  std::array<double, 2> stretches() const;
 
  private:
+  struct Step {
+    Vector image;                  // orthogonal to the earlier ones
+    std::vector<double> overlaps;  // the multiples of those that were taken from it
+    double square = 0;             // of its norm
+    double length = 0;             // the multiple of it that was taken from the residual
+    Vector direction{};            // that has this image
+  };
+
   double dot(const Vector &x, const Vector &y) const;
+  double subtract_and_dot(double factor, const Vector &x, Vector &y, const Vector &z) const;
 
   const Pattern &pattern_;
   const Vector &weights_;
-  std::vector<Vector> directions_;
-  std::vector<Vector> images_;             // orthogonal
-  std::vector<double> squares_;            // of their norms
-  std::vector<std::vector<double>> gram_;  // its lower triangle, for directions whose images have norm one
+  std::vector<Step> steps_;
+  double residual_square_ = 0;
 };
 
 }  // namespace phif

@@ -70,12 +70,9 @@ bool pins_only_null_vectors(const System &system, Approximation &factor) {
   x.resize(pattern.vertices());
   Array<double> image(x.size());
   Array<double> other(x.size());
-  pattern.comm().check();
   for (int step = 0; step < 2; ++step) {
-    system.multiply(Side::lower, x, image);
-    factor.add_springs(x, image);
-    factor.solve(image.data(), other.data(), Side::lower);
-    for (Index row = 0; row < pattern.rows(); ++row) x[row] -= other[row];
+    const Array<double> held = factor.precondition(system, Side::lower, x, image);
+    for (Index row = 0; row < pattern.rows(); ++row) x[row] -= held[row];
   }
   system.multiply(Side::lower, x, image, other);
   double excess = 0;

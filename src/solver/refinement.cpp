@@ -62,7 +62,8 @@ class Refinement {
       ++iterations;
       system_.multiply(side_, direction, image);
       if (is_pinned_) factor_.add_springs(direction, image);
-      if (!gcr.step(std::move(direction), std::move(image), residual_, x_)) return;
+      if (!gcr.step(std::move(image), residual_)) return;
+      gcr.advance(std::move(direction), x_);
       if (!pattern_.comm().any(!holds(0.1)) || gcr.norm(residual_) <= goal) return;
     }
   }
@@ -141,6 +142,31 @@ class Refinement {
 Refined refine(const System &system, Approximation &factor, Side side, const double *b, double *x, bool is_pinned) {
   Refinement refinement(system, factor, side, b, x, is_pinned);
   return {refinement.run(), refinement.iterations};
+}
+
+// With a precise residual r, inv(F) r is the error as nearly as inv(F) A is the identity, however ill-conditioned A is.
+void polish(const System &system, Approximation &factor, Side side, const double *b, double *x, double tolerance) {
+  const Pattern &pattern = system.pattern();
+  const Array<double> ones;
+  Array<double> trial(x, x + pattern.rows());
+  trial.resize(pattern.vertices());
+  Array<double> error(trial.size());
+  for (double before = HUGE_VAL;;) {
+    Array<double> work = system.precise_residual(side, b, trial);
+    factor.solve(work.data(), error.data(), side);
+    Gcr gcr(pattern, ones);
+    const double size = gcr.norm(error);
+    if (!(size < before / 2)) return;
+    before = size;
+    std::copy_n(trial.begin(), pattern.rows(), x);
+    const double goal = std::max(tolerance, kEpsilon) * gcr.norm(trial);
+    if (size <= goal) return;
+    for (int k = 0; k < kRestart && gcr.norm(error) > goal / 2; ++k) {
+      Array<double> direction = error;
+      if (!gcr.step(factor.precondition(system, side, direction, work), error)) break;
+      gcr.advance(std::move(direction), trial.data());
+    }
+  }
 }
 
 // The steps converge to the forces on the pins. A Krylov method would go on, and take its own round-off for progress.

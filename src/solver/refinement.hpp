@@ -16,6 +16,9 @@ struct Refined {
 Refined refine(const System &system, Approximation &factor, Side side, const double *b, double *x,
                bool is_pinned = true);
 
+/// Collective, for a regular A. Improves x until its relative error is below `tolerance`, or stops falling.
+void polish(const System &system, Approximation &factor, Side side, const double *b, double *x, double tolerance);
+
 /// Collective. Whether some x brings the 2-norm of b - A x down to `goal`.
 bool is_reachable(const System &system, Approximation &factor, Side side, const double *b, double goal);
 

@@ -22,7 +22,7 @@ OverRanks over_ranks(const Communicator &comm, Offset mine) {
 /// For a matrix that is at most this condition number away from the one that had this quality.
 Quality degraded(const Quality &quality, double condition) {
   const double root = (1 + quality.rate) / (1 - quality.rate);
-  return {rate_for(root * root * condition), quality.condition * condition};
+  return {rate_for(root * root * condition), quality.condition * condition, 0, quality.is_cursory};
 }
 
 }  // namespace
@@ -120,13 +120,18 @@ Facts Solver::facts() const {
   Facts facts;
   facts.demand = demand_;
   facts.options = options_;
+  const Survey &survey = system().survey();
+  facts.is_lopsided = (survey.has_border && survey.penalty_rows == 0) || factor_.form().rescaled;
   if (has_factor()) {
-    facts.held = {made_.report.recipe,
+    const Report &made = made_.report;
+    const bool is_double = made.recipe.preset >= Preset::tight;
+    facts.held = {made.recipe,
                   factor_.is_lu(),
                   factor_.asymmetry(),
                   !matrix_.change.is_near,
                   matrix_.change.condition_bound,
-                  matrix_.quality[demand_.side]};
+                  matrix_.quality[demand_.side],
+ is_double && made.trial && !is_singular() ? made.trial->rate : 0};
   }
   add_prices(facts, system(), factor_.inverse(), made_.costs, pattern_.compresses_badly);
   return facts;
@@ -135,13 +140,7 @@ Facts Solver::facts() const {
 void Solver::serve(const Demand &demand) {
   PHIF_ASSERT(has_matrix());
   demand_ = demand;
-  guarded([&] {
-    // CG corrects a factor's errors only if A is symmetric. Otherwise the factor must leave it little to do.
-    const bool is_lopsided = !system().border().empty() && system().survey().penalty_rows == 0;
-    if (demand.definite && comm_.any(is_lopsided || factor_.form().rescaled))
-      demand_.use = std::max(demand.use, Use::fixed);
-    meet_demand();
-  });
+  guarded([&] { meet_demand(); });
 }
 
 void Solver::meet_demand() {
@@ -150,6 +149,8 @@ void Solver::meet_demand() {
     const Decision decision = decide(known, history_);
     if (decision.action == Decision::plan) {
       factor_.analyze(system(), pattern_.geometry, options_);
+    } else if (decision.action == Decision::raise) {
+      demand_.use = decision.use;
     } else if (decision.action == Decision::measure) {
       measure();
     } else if (decision.action == Decision::make) {
@@ -176,9 +177,10 @@ void Solver::measure() {
   const Trace::Scope scope(trace_, Phase::trial);
   const Side side = demand_.side;
   const bool is_new = matrix_.change.is_near && !factor_.is_incomplete();
-  const double goal = is_new || matrix_.change.has_loosened ? tuning::kDeepTrial : tuning::kQuickTrial;
+  const bool is_deep = is_new || (matrix_.change.has_loosened && demand_.is_trusting);
   if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
-  const Quality quality = made_.trials[side]->run(system(), goal);
+  Quality quality = made_.trials[side]->run(system(), is_deep ? tuning::kDeepTrial : tuning::kQuickTrial);
+  quality.is_cursory = matrix_.change.has_loosened && !is_deep;
   trace_.note(format("tries the factor: an iteration leaves %.2g of the error, and the condition estimate is %.3g",
                      quality.rate, quality.condition));
   matrix_.quality[side] = quality;
@@ -269,8 +271,6 @@ Outcome Solver::attempt(const Recipe &recipe, std::optional<Failure> &failure) {
 
 /// A new factor has its trial, unless it is right by construction or the user has chosen its accuracy.
 Result Solver::judge(const Recipe &recipe) {
-  const bool may_be_indefinite = factor_.has_pinned_pivots() && !factor_.is_lu() && !recipe.definite;
-  if (may_be_indefinite && !pins_only_null_vectors(system(), factor_)) return Result::not_definite;
   const bool is_last = recipe.preset == Preset::exact || recipe.singular;
   const bool is_exact = is_last && !factor_.is_lu() && factor_.form().asymmetry.size == 0;
   std::optional<Quality> known;
@@ -279,6 +279,7 @@ Result Solver::judge(const Recipe &recipe) {
   } else if (options_.fixes_accuracy() || is_exact) {
     const Settings &settings = factor_.inverse().settings();
     known = {std::clamp(4 * settings.accuracy(), row_of(Preset::exact).rate, tuning::kSlowRate), 1};
+    known->is_cursory = !options_.fixes_accuracy() && !factor_.has_pinned_pivots();
   } else if (factor_.has_pinned_pivots()) {
     known = {row_of(Preset::exact).rate, 1};
   }

@@ -67,6 +67,8 @@ class Solver {
   void apply(MatrixView<const double> in, MatrixView<double> out, Side first);
   /// The same, improved to round-off. `out` may be `in`. Returns false if a column has no solution.
   bool solve(MatrixView<const double> in, MatrixView<double> out, Side first);
+  /// Improves the answers `out` of a Krylov method until they meet its tolerance.
+  void polish(MatrixView<const double> in, MatrixView<double> out, Side first);
   void apply_half(Direction direction, const double *in, double *out);
   void elimination_steps(double *out);
 
@@ -81,13 +83,8 @@ class Solver {
   /// Whether serve() has seen the latest matrix.
   bool is_current() const { return matrix_.is_counted; }
   bool is_singular() const { return matrix_.pins.total > 0 || (has_factor() && factor_.has_pinned_pivots()); }
-  /// Whether the factor is stored in double, and its error still comes near the iteration's tolerance. Round-off
-  /// varies by a factor of 30 from vector to vector.
-  bool has_too_much_round_off() const {
-    const Report &made = made_.report;
-    return demand_.use == Use::iteration && made.recipe.preset >= Preset::tight && !is_singular() && made.trial &&
-           made.trial->rate > demand_.tolerance / 10;
-  }
+  /// Whether the round-off in a Krylov method's own products may have left an error above its tolerance.
+  bool needs_polish() const;
   const Demand &demand() const { return demand_; }
   const System &system() const { return pattern_.system; }
   const Pins &pins() const { return matrix_.pins; }
@@ -110,6 +107,7 @@ class Solver {
   Outcome attempt(const Recipe &recipe, std::optional<Failure> &failure);
   Result judge(const Recipe &recipe);
   void measure();
+  bool replace_factor(Side side);
   bool solve_column(const double *b, double *x, Side first, double scale);
   double round_off_in(double rhs_norm);
 

@@ -14,6 +14,7 @@ void Solver::in_order(const double *in, double *out, Side first, Act act) {
     for (Index row = 0; row < count(reordered); ++row) reordered[row] = in[system().stored_row(row)];
     return act(reordered.data(), out);
   }
+  for (Index row = 0; row < count(reordered); ++row) reordered[row] = out[system().stored_row(row)];
   act(in, reordered.data());
   for (Index row = 0; row < count(reordered); ++row) out[system().stored_row(row)] = reordered[row];
 }
@@ -56,7 +57,9 @@ bool Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side fir
       apply({b.data, rows, width, rows}, x, first);
       for (Index v = 0; v < width; ++v) {
         if (!std::isfinite(sizes[v])) continue;  // it has given what any solver gives for NaN
-        is_solved = solve_column(b.col_range(v, 1).data, x.col_range(v, 1).data, first, sizes[v]) && is_solved;
+        in_order(b.col_range(v, 1).data, x.col_range(v, 1).data, first, [&](const double *rhs, double *solution) {
+          is_solved = solve_column(rhs, solution, first, sizes[v]) && is_solved;
+        });
         for (Index row = 0; row < rows; ++row) x(row, v) *= sizes[v];
       }
     }
@@ -64,28 +67,44 @@ bool Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side fir
   return is_solved;
 }
 
-/// x is inv(F) b, and both are in units of `scale`. Where refinement stalls on a regular matrix, the factor is to
-/// blame.
-bool Solver::solve_column(const double *b, double *x, Side first, double scale) {
-  const Index rows = system().pattern().rows();
-  Array<double> ordered;
-  if (system().is_reordered()) {
-    const double *equations = first == Side::lower ? b : x;
-    for (Index row = 0; row < rows; ++row) ordered.push_back(equations[system().stored_row(row)]);
-  }
-  const double *rhs = system().is_reordered() && first == Side::lower ? ordered.data() : b;
-  double *solution = system().is_reordered() && first == Side::upper ? ordered.data() : x;
+bool Solver::needs_polish() const {
+  const std::optional<Trial> &trial = made_.trials[demand_.side];
+  const bool is_regular = !is_singular() && system().survey().empty_rows == 0;
+  const bool may_grow = factor_.is_lu() && !system().survey().is_dominant();
+  const double round_off = 0x1p-53 * (may_grow ? tuning::kLargeGrowth : 1);
+  return demand_.is_trusting && trial && is_regular && trial->sensitivity() * round_off > demand_.tolerance;
+}
 
+void Solver::polish(MatrixView<const double> in, MatrixView<double> out, Side first) {
+  guarded([&] {
+    const Trace::Scope scope(trace_, Phase::trial);
+    for (Index v = 0; v < in.cols; ++v) {
+      in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first, [&](const double *b, double *x) {
+        phif::polish(system(), factor_, first, b, x, demand_.tolerance);
+      });
+    }
+  });
+}
+
+/// For a factor that has failed in use. Returns false if there is no better one.
+bool Solver::replace_factor(Side side) {
+  const double before = counts_.factorizations;
+  demand_.side = side;
+  matrix_.quality[side] = {1, HUGE_VAL};
+  meet_demand();
+  return counts_.factorizations > before;
+}
+
+/// The solution is inv(F) rhs, and both are in units of `scale`. Where refinement stalls on a regular matrix, the factor
+/// is to blame.
+bool Solver::solve_column(const double *rhs, double *solution, Side first, double scale) {
+  const Index rows = system().pattern().rows();
   const Refined refined = refine(system(), factor_, first, rhs, solution);
   bool is_solved = refined.is_solution;
   if (matrix_.quality[demand_.side]) history_ = after_solve(history_, facts(), refined.iterations, true);
   while (!is_solved && !factor_.has_pinned_pivots()) {
-    const double before = counts_.factorizations;
     trace_.note("finds that refinement stalls");
-    demand_.side = first;
-    matrix_.quality[first] = {1, HUGE_VAL};
-    meet_demand();
-    if (counts_.factorizations == before) break;
+    if (!replace_factor(first)) break;
     factor_.solve(rhs, solution, first);
     is_solved = refine(system(), factor_, first, rhs, solution).is_solution;
   }
@@ -110,7 +129,6 @@ bool Solver::solve_column(const double *b, double *x, Side first, double scale) 
     if (!is_solved && factor_.has_pinned_pivots())
       is_solved = refine(system(), factor_, first, rhs, solution, false).is_solution;
   }
-  for (Index row = 0; solution != x && row < rows; ++row) x[system().stored_row(row)] = solution[row];
   return is_solved;
 }
 
@@ -128,10 +146,8 @@ bool Solver::is_reachable(const double *residual, Side first, double goal, doubl
       is_reached = phif::is_reachable(system(), factor_, first, b, std::max(goal, round_off_in(rhs_norm)));
     };
     in_order(residual, unused.data(), first, reach);
-    if (is_reached || matrix_.change.is_near) return;
-    matrix_.quality[demand_.side] = {1, HUGE_VAL};  // only a factor of this matrix may refuse the system
-    meet_demand();
-    in_order(residual, unused.data(), first, reach);
+    // Only a factor of this matrix may refuse the system.
+    if (!is_reached && !matrix_.change.is_near && replace_factor(first)) in_order(residual, unused.data(), first, reach);
   });
   return is_reached;
 }

@@ -11,6 +11,16 @@ Array<double> inverses(Array<double> values) {
   return values;
 }
 
+/// The largest size(i) for i < n, with infinity for NaN.
+template <class Size>
+double largest_of(Index n, Size size) {
+  double most = 0;
+  for (Index i = 0; i < n; ++i) {
+    if (__builtin_expect(!(size(i) <= most), 0)) most = std::isnan(size(i)) ? HUGE_VAL : size(i);
+  }
+  return most;
+}
+
 }  // namespace
 
 // The solution has three parts. A random vector r in [0, 1] has a large share in every local mode and
@@ -31,37 +41,24 @@ Trial::Trial(Approximation &factor, Side side, bool is_scaled) : factor_(&factor
   system.multiply(side, solution_, smooth, load);
   const auto add_response = [&](double size) {
     factor.solve(load.data(), smooth.data(), side);
-    const double scale = size / std::max(largest(smooth), std::numeric_limits<double>::min());
-    for (Index row = 0; row < pattern.rows(); ++row) solution_[row] += scale * smooth[row];
+    const double most = std::max(largest(smooth), std::numeric_limits<double>::min());
+    for (Index row = 0; row < pattern.rows(); ++row) solution_[row] += size / most * smooth[row];
+    return most;
   };
-  add_response(1);
+  sensitivity_ = add_response(1) / std::sqrt(static_cast<double>(pattern.layout.total()));
   softness_.resize(pattern.rows());
   for (Index row = 0; row < pattern.rows(); ++row) {
     softness_[row] = static_cast<float>(std::clamp(2 * std::abs(smooth[row]), 4.0, 1e30));
     load[row] *= random_entry(pattern.layout.total() + pattern.global(row));
   }
-  add_response(0.6);
+  sensitivity_ = std::max(sensitivity_, add_response(0.6));
 }
 
 double Trial::largest(const Array<double> &x) const {
   const Pattern &pattern = factor_->factored().pattern();
-  double most = 0;
-  for (Index row = 0; row < pattern.rows(); ++row) {
-    const double size = std::abs(weights_.empty() ? x[row] : x[row] * weights_[row]);
-    if (!(size <= most)) most = std::isnan(size) ? HUGE_VAL : size;
-  }
+  const auto size = [&](Index i) { return std::abs(weights_.empty() ? x[i] : x[i] * weights_[i]); };
+  const double most = largest_of(pattern.rows(), size);
   return pattern.comm().max(most);
-}
-
-/// T x, where a singular matrix is pinned as the factor is.
-Array<double> Trial::apply(const System &system, Array<double> &x) {
-  Array<double> work(x.size());
-  Array<double> y(system.pattern().rows());
-  system.pattern().comm().check();
-  system.multiply(side_, x, work);
-  factor_->add_springs(x, work);
-  factor_->solve(work.data(), y.data(), side_);
-  return y;
 }
 
 // Each step takes from the error e the best combination of the images T e so far. What remains is ever richer in the
@@ -71,11 +68,11 @@ Quality Trial::run(const System &system, double goal) {
   Gcr gcr(pattern, weights_);
   Array<double> error = solution_;
   error.resize(pattern.vertices());
+  Array<double> work(error.size());
   const double start = largest(error);
   if (start == 0) return {};
   for (int steps = 1;; ++steps) {
-    Array<double> image = apply(system, error);
-    if (!gcr.step(error, std::move(image), error, nullptr)) return {1, HUGE_VAL};
+    if (!gcr.step(factor_->precondition(system, side_, error, work), error)) return {1, HUGE_VAL};
     const auto [least, most] = gcr.stretches();
     const double left = largest(error) / start;
     const Quality quality{std::pow(left, 1.0 / steps), std::max(most, 1.0) / std::min(least, 1.0), steps};

@@ -19,9 +19,11 @@ class Trial {
 
   /// By row, about inv(F) |A| 1: how far the unknown moves if each equation is off by its own size.
   const Array<float> &softness() const { return softness_; }
+  /// How far the solution moves, relatively, for each unit of round-off in the equations. Its signs are random, so its
+  /// effect is at least that of a smooth load over the root of their number.
+  double sensitivity() const { return sensitivity_; }
 
  private:
-  Array<double> apply(const System &system, Array<double> &x);
   double largest(const Array<double> &x) const;
 
   Approximation *factor_;
@@ -29,6 +31,7 @@ class Trial {
   Array<double> weights_;  // empty for the user's units
   Array<double> solution_;
   Array<float> softness_;
+  double sensitivity_ = 0;
 };
 
 }  // namespace phif

@@ -67,7 +67,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   if (!pattern.comm().any(!is_near(old, now, tolerance))) return {};
   const double *before = old.matrix()->values.data();
   const double *after = now.matrix()->values.data();
-  if (std::max(old.survey().radius, now.survey().radius) > 1 + 4 * kRoundOff) return {false, true, HUGE_VAL};
+  if (!old.survey().is_dominant() || !now.survey().is_dominant()) return {false, true, HUGE_VAL};
   const bool has_terms = old.is_symmetric();
   Extremes extremes;
   double varah = 0;

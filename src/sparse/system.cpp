@@ -214,8 +214,8 @@ void System::take_survey(const StoredRows &stored) {
   const auto survey = [&](Index first, Index end) { return survey_rows(*matrix_, border_, first, end); };
   for (const PartialSurvey &part : map_ranges(rows.rows(), row_grain(rows), survey)) mine.add(part);
   empty_rows_ = std::move(mine.empty);
-  std::array<double, 4> most{static_cast<double>(mine.zero_diagonal), mine.positive ? 1.0 : 0.0,
-                             mine.negative ? 1.0 : 0.0, mine.radius};
+  std::array<double, 5> most{static_cast<double>(mine.zero_diagonal), mine.positive ? 1.0 : 0.0,
+                             mine.negative ? 1.0 : 0.0, mine.radius, border_.empty() ? 0.0 : 1.0};
   rows.comm().max(most.data(), count(most));
   mine.empty_rows = static_cast<double>(empty_rows_.size());
   mine.entries = static_cast<double>(rows.columns.size());
@@ -234,7 +234,7 @@ void System::take_survey(const StoredRows &stored) {
              std::sqrt(squares),
              like_signs / std::max(coupled, 1.0),
              entries,
-             stored_entries};
+             stored_entries, most[4] > 0};
 }
 
 bool System::is_symmetric() const {
@@ -251,6 +251,34 @@ void System::multiply(Side side, Array<double> &x, Array<double> &y, Array<doubl
   if (side == Side::lower) return multiply_rows<true>(*matrix_, border_, x, y.data(), sizes.data());
   multiply(side, x, y);
   multiply_columns(*matrix_, border_, x, sizes, [](double term) { return std::abs(term); });
+}
+
+// The rounding errors of each product and each sum are found exactly, and added up apart (Ogita, Rump and Oishi).
+Array<double> System::precise_residual(Side side, const double *b, Array<double> &x) const {
+  const Pattern &rows = pattern();
+  Array<double> sums(x.size(), 0.0);
+  Array<double> lost(x.size(), 0.0);
+  std::copy_n(b, rows.rows(), sums.begin());
+  std::fill(x.begin() + rows.rows(), x.end(), 0.0);
+  rows.comm().check();
+  if (side == Side::lower) rows.halo().run(Direction::forward, {x.data(), count(x), 1, count(x)});
+  const auto subtract = [&](Index i, Index j, double value) {
+    if (side == Side::upper) std::swap(i, j);
+    const double term = std::fma(value, x[j], 0.0);  // a plain product might be fused into the next line
+    const double sum = sums[i] - term;
+    const double taken = sums[i] - sum;
+    lost[i] += ((sums[i] - (sum + taken)) + (taken - term)) - std::fma(value, x[j], -term);
+    sums[i] = sum;
+  };
+  for (Index row = 0; row < rows.rows(); ++row) {
+    for (Offset e = rows.starts[row]; e < rows.starts[row + 1]; ++e) subtract(row, rows.columns[e], matrix_->values[e]);
+  }
+  for (const Entry &entry : border_) subtract(entry.row, entry.vertex, entry.value);
+  for (Array<double> *part : {&sums, &lost}) {
+    if (side == Side::upper) rows.halo().run(Direction::backward, {part->data(), count(x), 1, count(x)});
+  }
+  for (Index row = 0; row < rows.rows(); ++row) sums[row] += lost[row];
+  return sums;
 }
 
 }  // namespace phif

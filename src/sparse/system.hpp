@@ -1,6 +1,8 @@
 // PHIF's own copy of the matrix that a program assembled.
 #pragma once
 
+#include <limits>
+
 #include "sparse/structure.hpp"
 
 namespace phif {
@@ -18,7 +20,9 @@ struct Survey {
   double like_signs = 0;    // the mean share of a row's couplings that have the sign of its diagonal
   double entries = 0;
   double stored_entries = 0;  // that the host has, zeros too
+  bool has_border = false;
 
+  bool is_dominant() const { return radius <= 1 + 32 * std::numeric_limits<double>::epsilon(); }
   /// Whether the two have the same signs on their diagonals, and as many empty rows.
   bool is_of_kind(const Survey &other) const {
     return std::tie(zero_diagonal, positive, negative, empty_rows) ==
@@ -61,6 +65,8 @@ class System {
   void multiply(Side side, Array<double> &x, Array<double> &y) const;
   /// The same, and sizes = |A| |x|.
   void multiply(Side side, Array<double> &x, Array<double> &y, Array<double> &sizes) const;
+  /// Collective. b - A x, or b - A^T x, with each rank's share of a sum computed in twice the precision.
+  Array<double> precise_residual(Side side, const double *b, Array<double> &x) const;
 
  private:
   StoredRows in_order(StoredRows stored) const;

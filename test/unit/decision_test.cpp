@@ -87,6 +87,7 @@ struct Case : phif::Facts {
   std::string verdict() const {
     const phif::Decision decision = decide(*this, past);
     const phif::Recipe &recipe = decision.recipe;
+    if (decision.action == phif::Decision::raise) return decision.use == Use::fixed ? "as fixed" : "as answer";
     if (decision.action != phif::Decision::make) return std::array{"keep", "measure", "plan"}[decision.action];
     return row_of(recipe.preset).name + std::string(recipe.definite ? " definite" : "") + (recipe.lu ? " lu" : "") +
            (recipe.in_double ? " double" : "") +
@@ -166,6 +167,27 @@ TEST(Decision, AStaleFactor) {
   ROW(holding(kFine).solved(19, 1).stale(Quality{0.01, 1.1}).solved(1, 2).stale(kClose), "keep");
   ROW(holding(kFine).solved(19, 1).stale(kClose).solved(1, 2).stale(kClose), "half");
   ROW(holding(kFine).solved(19, 1).solved(1, 9).stale(kClose), "keep");
+}
+
+TEST(Decision, WhatTheMethodCanSee) {
+  const auto trusting = [](Case &c) { c.demand.is_trusting = true; };
+  constexpr Quality kGlimpsed{0.01, 1.1, 1, true};
+  ROW(holding(kFine).stale(kGlimpsed), "keep");
+  ROW(holding(kFine).stale(kGlimpsed).with(trusting), "measure");
+  ROW(holding(kFine).stale(kClose).with(trusting), "keep");
+  ROW(holding(kExact).tried(kGlimpsed), "keep");
+  ROW(holding(kExact).tried(kGlimpsed).with(trusting), "measure");
+
+  ROW(definite().set(&Case::is_lopsided, true), "as fixed");
+  ROW(definite().set(&Case::is_lopsided, true).used(Use::fixed), "fine definite");
+  ROW(set(&Case::is_lopsided, true), "fine");
+
+  const auto noisy = [](Case &c) { c.held->round_off = 2e-11; };
+  ROW(holding(kFine).with(noisy), "as answer");
+  ROW(holding(kFine).with(noisy).loosely(), "keep");
+  ROW(holding(kFine).with(noisy).used(Use::answer), "keep");
+  ROW(holding(kFine).with(noisy).with([](Case &c) { c.demand.is_flexible = true; }), "keep");
+  ROW(holding(kFine).with(noisy).outgrown(), "fine");
 }
 
 TEST(Decision, AMatrixThatChanges) {
