@@ -1,6 +1,7 @@
 #include "factor/packing.hpp"
 
 #include "base/assert.hpp"
+#include "factor/inverted_patch.hpp"
 #include "kernels/layout.hpp"
 
 namespace phif {
@@ -12,6 +13,16 @@ std::byte *make_room(FactorPart &factor, Pool &pool, Side side, Offset bytes, Of
   factor.arena.push_back(pool.allocate(bytes + spare, lifetime));
   factor.bytes += bytes;
   return factor.arena.back().get();
+}
+
+template <class T>
+Record pack(FactorPart &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
+            bool transposed) {
+  const PackedRecord packed = pack_record(header, matrix, transposed, [&](Offset bytes, Offset spare) {
+    return make_room(factor, pool, side, bytes, spare);
+  });
+  factor.entries += packed.entries;
+  return packed.record;
 }
 
 }  // namespace
@@ -26,19 +37,26 @@ void append_batch(FactorPart &factor, Pool &pool, Side side, Batch batch, const 
     batch.unit = kernels.pack(batch, source, room);
   });
   const PatchProgram &program = *batch.program;
-  factor.entries += Offset{program.head_entries + program.body_entries + program.n_couplings} * batch.lanes;
+  const Offset in_panels = batch.is_inverted ? 0 : program.head_entries + program.body_entries;
+  factor.entries += (in_panels + program.n_couplings) * batch.lanes;
   factor.batches[side].push_back(batch);
+}
+
+void append_inverse(FactorPart &factor, Pool &pool, Side side, const double *panels, const List<Local> &pivot_rows,
+                    MatrixView<double> work) {
+  Batch &batch = factor.batches[side].back();
+  List<Index> unknowns;
+  for (const Local row : pivot_rows) unknowns.push_back(batch.program->positions[row]);
+  invert_panels(*batch.program, panels, unknowns, work);
+  const RecordHeader header{Record::Kind::lower, batch.storage, unknowns.data(), unknowns.data()};
+  batch.inverse = pack(factor, pool, side, header, work, true);
 }
 
 template <class T>
 void append_record(FactorPart &factor, Pool &pool, Side side, const RecordHeader &header, MatrixView<T> matrix,
                    bool transposed) {
   if (matrix.rows == 0 || matrix.cols == 0) return;
-  const PackedRecord packed = pack_record(header, matrix, transposed, [&](Offset bytes, Offset spare) {
-    return make_room(factor, pool, side, bytes, spare);
-  });
-  factor.entries += packed.entries;
-  factor.records[side].push_back(packed.record);
+  factor.records[side].push_back(pack(factor, pool, side, header, matrix, transposed));
 }
 
 StoredSlots targets_of(const Batch &batch) {

@@ -3,6 +3,7 @@
 #include "base/assert.hpp"
 #include "base/scale.hpp"
 #include "base/team.hpp"
+#include "factor/inverted_patch.hpp"
 #include "kernels/environment.hpp"
 #include "kernels/tuning.hpp"
 
@@ -49,7 +50,8 @@ void Sweeper::reserve(Index vectors) {
   const Offset step = step_for(vectors);
   Offset scratch = 0;
   for (const Batch &batch : factor_.batches.lower) {
-    scratch = std::max(scratch, Offset{batch.program->interior + batch.program->boundary + kRowsAtOnce} * kMostLanes);
+    const Offset unknowns = batch.program->interior + batch.program->boundary + kRowsAtOnce;
+    scratch = std::max(scratch, unknowns * std::max<Offset>(step, kMostLanes) + batch.inverse.scratch(step));
   }
   for (const Side side : factor_.sides) {
     for (const Record &record : factor_.records[side]) scratch = std::max(scratch, record.scratch(step));
@@ -133,6 +135,10 @@ void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<cons
                              slots_.data(), step_,     scratch,
                              &next,         vectors_,  in.stride,
                              out.stride,    is_large()};
+  if (batches[b].is_inverted) {
+    const Batch &opposite = factor_.batches[factor_.sides.opposite(side)][b];
+    return sweep_inverted(*factor_.kernels, batches[b], opposite, direction, vectors);
+  }
   (vectors_ == 1 ? kernels_for(batches[b]).sweep : factor_.kernels->sweep_many)(batches[b], direction, vectors);
 }
 

@@ -20,7 +20,7 @@ class BatchPacker {
 
   /// Returns Batch::unit.
   double run(std::byte *start) {
-    const int sides = layout_.opposite == layout_.panels ? 1 : 2;
+    const int sides = layout_.panel_bytes == 0 ? 0 : layout_.opposite == layout_.panels ? 1 : 2;
     const double *const panels[2] = {source_.panels, source_.opposite_panels};
     V largest = V::all(Layout::kScaled && !is_cholesky_ ? 1e-30 : 1);
     for (int s = 0; s < sides && Layout::kScaled && !is_cholesky_; ++s)

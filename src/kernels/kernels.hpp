@@ -60,6 +60,8 @@ struct Batch {
   int lanes;
   Storage storage;
   bool is_cholesky;  // of a matrix with a unit diagonal, so that no entry exceeds one
+  bool is_inverted = false;  // see factor/inverted_patch.hpp; `inverse` then takes the place of the panels
+  Record inverse{};
 };
 
 /// What a batch is packed from.

@@ -31,7 +31,7 @@ struct BatchLayout {
       : scale_bytes(batch.lanes * Offset{sizeof(std::uint16_t)}),
         head_bytes(batch.lanes * Offset{sizeof(Head)}),
         word_bytes(batch.lanes * kLaneBytes),
-        panel_bytes(batch.program->head_entries * head_bytes +
+        panel_bytes(batch.is_inverted ? 0 : batch.program->head_entries * head_bytes +
                     (kScaled ? batch.program->body_pairs : batch.program->body_entries) * word_bytes),
         panels(batch.program->interior * scale_bytes),
         opposite(panels + (batch.program->n_couplings > 0 && !batch.is_cholesky ? panel_bytes : 0)),

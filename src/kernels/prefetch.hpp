@@ -56,9 +56,10 @@ inline void prefetch_program(const Batch &batch, const SweepVectors &vectors) {
   };
   ask(next.offsets, next.interior);
   ask(next.positions, next.interior);
+  ask(next.couplings, next.n_couplings);
+  if (vectors.next->is_inverted) return;
   ask(next.panels, next.n_panels);
   ask(next.panel_rows, next.n_panel_rows);
-  ask(next.couplings, next.n_couplings);
 }
 
 }  // namespace phif

@@ -2,6 +2,7 @@
 
 #include "base/assert.hpp"
 #include "base/scale.hpp"
+#include "factor/inverted_patch.hpp"
 #include "factor/packing.hpp"
 #include "numeric/leaves_boundary.hpp"
 #include "numeric/tasks.hpp"
@@ -13,7 +14,7 @@ namespace {
 class BatchElimination {
  public:
   BatchElimination(Context &context, const Matrix &matrix, const Scales &scales)
-      : context_(context), matrix_(matrix), scales_(scales), sides_(matrix.sides), numbers_(context.pool) {}
+      : context_(context), matrix_(matrix), scales_(scales), sides_(matrix.sides), numbers_(context.pool), inverse_(context.pool) {}
 
   /// The patches of `plan` from `first` on, as many as the kernels take. Returns how many those are.
   int run(const BatchPlan &plan, int first) {
@@ -28,6 +29,8 @@ class BatchElimination {
       const BatchSource source{scale_bits_[side].data(), arrays.entries[s], arrays.panels[s],
                                arrays.panels[sides_.count() - 1 - s], slots_};
       append_batch(context_.part, context_.pool, side, batch_, source);
+      if (const Index n = shape_->program.interior; batch_.is_inverted)
+        append_inverse(context_.part, context_.pool, side, source.panels, shape_->pivot_rows, inverse_.matrix(n, n));
     }
     schur_ = {arrays.workspace[0], arrays.workspace[sides_.count() - 1]};
     Team::count_flops(shape_->flops * batch_.lanes * sides_.count());
@@ -50,6 +53,7 @@ class BatchElimination {
     batch_ = {&shape_->program,   nullptr,          1, {}, std::min(plan.lanes - first, version.batched->lanes),
               context_.storage(), !sides_.are_two()};
     for (int lane = 0; lane < kMostLanes; ++lane) batch_.first_row[lane] = plan.first_row[first + live(lane)];
+    batch_.is_inverted = repays_inverse(batch_);
     slots_ = plan.boundary.data() + first * shape_->program.boundary;
     kernels_ = &version.for_patches(batch_.lanes);
     width_ = kernels_->lanes;
@@ -148,6 +152,7 @@ class BatchElimination {
   Array<Offset> starts_;                     // of the interior's rows
   BySide<Array<std::uint16_t>> scale_bits_;  // by vertex of the patch
   Scratch<double> numbers_;
+  Scratch<double> inverse_;
   BySide<const double *> schur_;
 };
 

@@ -96,11 +96,11 @@ void add_prices(Facts &facts, const System &system, const Inverse &inverse, cons
   const double exact_entries =
       std::max(1.0, facts.has_plan ? inverse.plan().exact_entries : kLeastFill * system.survey().entries);
   // Only the choice of the incomplete factor needs the sides before there is a complete one.
-  const int sides = facts.has_plan && facts.dominance > 0 && !system.is_symmetric() ? 2 : 1;
+  const Preset held = facts.held ? facts.held->recipe.preset : Preset::incomplete;
+  const int sides = held == Preset::incomplete && facts.has_plan && facts.dominance > 0 && !system.is_symmetric() ? 2 : 1;
   const auto estimate_of = [&](Preset of) { return estimate(of, system, exact_entries, facts.is_3d_like, sides); };
 
   Costs scale{1, 1, 1};
-  const Preset held = facts.held ? facts.held->recipe.preset : Preset::incomplete;
   if (held != Preset::incomplete) {
     const Costs expected = estimate_of(held);
     scale = {actual.factorization / expected.factorization, actual.iteration / expected.iteration,

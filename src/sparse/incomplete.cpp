@@ -25,33 +25,37 @@ Incomplete::Incomplete(const Pattern &pattern) : inverse_diagonal_(pattern.rows(
   }
 }
 
-// d_i = a_ii - sum over j < i of a_ij a_ji / d_j. Where that breaks down, d_i = a_ii, as in symmetric Gauss-Seidel.
+// Each row in turn is spread out, and loses multiples of the rows of U above it. What falls outside its pattern is never
+// read. Where a pivot breaks down, it is the matrix's own diagonal entry, as in symmetric Gauss-Seidel.
 void Incomplete::factor(const Matrix &matrix) {
   constexpr double kLeastPivot = 0.1;
   const Pattern &pattern = *matrix.pattern;
   const Index rows = pattern.rows();
   Triangle &lower = triangles_.lower;
   Triangle &upper = triangles_.upper;
-  Array<Offset> images(rows);  // by row of U: the entry that the next row of L will meet
+  Array<double> spread(pattern.vertices() + 1, 0.0);
+  Array<Offset> starts(rows + 1);  // of the rows of U
+  starts[0] = 0;
   Offset next_lower = 0;
-  Offset next_upper = 0;
   for (Index row = 0; row < rows; ++row) {
-    const double *values = matrix.values.data() + pattern.starts[row];
     const Index *columns = pattern.columns.data() + pattern.starts[row];
-    Index k = lower.lengths[row];
-    const double left = columns[k] < row ? values[k++] : 0;
-    const double diagonal = values[k++];
-    double pivot = diagonal - (row > 0 ? left * upper.adjacent[row - 1] : 0);
-    for (Index j = 0; j < lower.lengths[row]; ++j) pivot -= values[j] * upper.values[images[columns[j]]++];
-    if (!(pivot / diagonal > kLeastPivot)) pivot = diagonal;
-    const double inverse = inverse_diagonal_[row] = 1 / pivot;
-    const auto scaled = [&](double value) { return static_cast<float>(value * inverse); };
+    for (Index k = 0; k < pattern.degree(row); ++k) spread[columns[k]] = matrix.values[pattern.starts[row] + k];
+    const double diagonal = spread[row];
+    Index k = 0;
+    for (; columns[k] < row; ++k) {
+      const Index above = columns[k];
+      const double multiple = spread[above];
+      spread[above + 1] -= multiple * upper.adjacent[above];
+      for (Offset e = starts[above]; e < starts[above + 1]; ++e) spread[upper.columns[e]] -= multiple * upper.values[e];
+    }
+    const double inverse = inverse_diagonal_[row] = 1 / (spread[row] / diagonal > kLeastPivot ? spread[row] : diagonal);
+    const auto scaled = [&](Index column) { return static_cast<float>(spread[column] * inverse); };
 
-    for (Index j = 0; j < lower.lengths[row]; ++j) lower.values[next_lower++] = scaled(values[j]);
-    lower.adjacent[row] = scaled(left);
-    if (k < pattern.degree(row) && columns[k] == row + 1 && row + 1 < rows) upper.adjacent[row] = scaled(values[k++]);
-    images[row] = next_upper;
-    for (Index j = 0; j < upper.lengths[row]; ++j) upper.values[next_upper++] = scaled(values[k + j]);
+    for (Index j = 0; j < lower.lengths[row]; ++j) lower.values[next_lower++] = scaled(columns[j]);
+    if (k > lower.lengths[row]) lower.adjacent[row] = scaled(row - 1);
+    if (k + 1 < pattern.degree(row) && columns[k + 1] == row + 1 && row + 1 < rows) upper.adjacent[row] = scaled(row + 1);
+    starts[row + 1] = starts[row] + upper.lengths[row];
+    for (Offset e = starts[row]; e < starts[row + 1]; ++e) upper.values[e] = scaled(upper.columns[e]);
   }
 }
 

@@ -1,12 +1,12 @@
-// The cheapest factor: incomplete LU that changes only the diagonal, on each rank's own block.
+// The cheapest factor: incomplete LU without fill, on each rank's own block.
 #pragma once
 
 #include "sparse/matrix.hpp"
 
 namespace phif {
 
-/// F = (D + L) inv(D) (D + U), where L and U are the matrix's own triangles and D gives F the matrix's diagonal. It
-/// is definite if the matrix is. Nothing here is collective.
+/// F = (D + L) inv(D) (D + U) has the matrix's pattern in L and U, and the matrix's entries on that pattern. It is
+/// definite if the matrix is. Nothing here is collective.
 class Incomplete {
  public:
   /// The pattern is symmetric.
