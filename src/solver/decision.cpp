@@ -132,9 +132,9 @@ class Situation {
     if (!is_allowed) return replace("the matrix has changed by more than the options allow");
     if (!iterates()) return replace("the matrix has changed, and no Krylov method is known to correct for that");
     if (past_.factor.last_failed) return replace("the last solve did not converge");
-    // While solves grow dearer, their average with the factorization is least when the last one reaches it.
-    if (past_.factor.served_stale && past_.factor.last_cost > average_cost())
-      return replace("the last solve cost more than the average since the factorization");
+    // While solves grow dearer, their average with the factorization is least if the next would pass it.
+    if (past_.factor.served_stale && past_.factor.last_cost + past_.factor.steady_rise > average_cost())
+      return replace("the next solve would cost more than the average since the factorization");
     if (!held().quality && holds_incomplete()) return replace("a new factor is cheaper than a trial");
     if (!is_measured()) return {Decision::measure, "the matrix has changed"};
     const Quality &quality = *held().quality;
@@ -266,7 +266,10 @@ History after_solve(History history, const Facts &facts, int iterations, bool co
   const Costs &costs = situation.costs_of(held.recipe.preset);
   History::OfFactor &factor = history.factor;
   const bool was_tried = held.is_stale && history.matrix.solves == 1;
-  factor.last_cost = Situation::cost_of(iterations + (was_tried ? held.quality->steps : 0), costs);
+  const double cost = Situation::cost_of(iterations + (was_tried ? held.quality->steps : 0), costs);
+  const double rise = factor.solves > 0 ? std::max(0.0, cost - factor.last_cost) : 0;
+  factor.steady_rise = std::min(rise, std::exchange(factor.last_rise, rise));
+  factor.last_cost = cost;
   factor.last_failed = !converged;
   factor.served_stale = factor.served_stale || held.is_stale;
   factor.spent += factor.last_cost;

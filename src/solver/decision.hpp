@@ -66,6 +66,8 @@ struct History {
     int solves = 0;
     double spent = 0;
     double last_cost = 0;
+    double last_rise = 0;    // of that, over the cost before
+    double steady_rise = 0;  // the lesser of the last two
     bool last_failed = false;
     bool served_stale = false;
   } factor;

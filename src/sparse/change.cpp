@@ -20,10 +20,9 @@ struct Extremes {
   void add(double before, double now, double support, double noise = 0) {
     const double distance = std::abs(now - before) - noise;
     const double size = std::max({0.0, std::min(before, now), -std::max(before, now)}) + support + noise;
-    if (distance <= std::min(growth, decay) * size) return;
     const bool flips = (before < 0 && now > 0) || (before > 0 && now < 0);
-    if (distance > growth * size && (flips || std::abs(now) > std::abs(before))) growth = distance / size;
-    if (distance > decay * size && (flips || std::abs(now) < std::abs(before))) decay = distance / size;
+    if ((flips || std::abs(now) > std::abs(before)) && distance > growth * size) growth = distance / size;
+    if ((flips || std::abs(now) < std::abs(before)) && distance > decay * size) decay = distance / size;
   }
 };
 
@@ -72,20 +71,24 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   Extremes extremes;
   double varah = 0;
   bool has_loosened = false;
+  bool couplings_differ = false;
   Index border = 0;
-  for (Index row = 0; row < pattern.rows(); ++row) {
-    Offset diagonal = 0;
-    double old_size = 0;
-    double size = 0;
+  for (Index row = 0; row < pattern.rows() && (has_terms || !has_loosened || varah < 1); ++row) {
+    const Offset first = pattern.starts[row];
+    const Offset end = pattern.starts[row + 1];
+    Offset diagonal = first;
+    Two sizes{};
     double distance = 0;
-    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
-      diagonal = pattern.columns[e] == row ? e : diagonal;
-      old_size += std::abs(before[e]);
-      size += std::abs(after[e]);
-      distance += std::abs(after[e] - before[e]);
+    for (Offset e = first; e < end; ++e) {
+      diagonal += pattern.columns[e] < row ? 1 : 0;
+      sizes += Two{std::abs(before[e]), std::abs(after[e])};
+      distance += pattern.columns[e] != row ? std::abs(after[e] - before[e]) : 0;
     }
-    const double old_margin = margin(before[diagonal], old_size);
-    const double new_margin = margin(after[diagonal], size);
+    const bool is_shifted = distance == 0;  // only its diagonal may have changed
+    couplings_differ = couplings_differ || !is_shifted;
+    distance += std::abs(after[diagonal] - before[diagonal]);
+    const double old_margin = margin(before[diagonal], sizes[0]);
+    const double new_margin = margin(after[diagonal], sizes[1]);
     const double support = std::max(0.0, std::min(old_margin, new_margin));
     double outside = 0;  // the couplings to Dirichlet rows
     for (; border < count(old.border()) && old.border()[border].row == row; ++border) {
@@ -93,27 +96,26 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
       distance += std::abs(now.border()[border].value - old.border()[border].value);
       outside += std::abs(old.border()[border].value);
     }
-    if (outside > old_margin + 4 * kRoundOff * old_size) extremes.growth = varah = HUGE_VAL;
+    if (outside > old_margin + 4 * kRoundOff * sizes[0]) extremes.growth = varah = HUGE_VAL;
     if (distance == 0) continue;
     if (distance > varah * old_margin) varah = old_margin > 0 ? distance / old_margin : HUGE_VAL;
-    if (has_terms) {
-      extremes.add(old_margin, new_margin, 0, kRoundOff * size);
-      const double share = support / pattern.degree(row);
-      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) extremes.add(before[e], after[e], share);
-    }
-    const double held = softness.empty() ? 0 : std::min(old_size, size) / softness[row];
-    const auto gives_way = [&](double a, double b) { return std::abs(a) > held / 2 && b / a < kLoosened; };
+    if (has_terms) extremes.add(old_margin, new_margin, 0, kRoundOff * sizes[1]);
+    for (Offset e = first; has_terms && !is_shifted && e < end; ++e)
+      extremes.add(before[e], after[e], support / pattern.degree(row));
+    const double held = softness.empty() ? 0 : std::min(sizes[0], sizes[1]) / softness[row];
     if (has_loosened || distance <= held / 4) continue;
+    const auto gives_way = [&](double a, double b) {
+      return (a > 0 ? b : -b) < kLoosened * std::abs(a) && std::abs(a) > held / 2;
+    };
     has_loosened = old_margin > 0 && gives_way(old_margin, new_margin);
-    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e)
-      has_loosened = has_loosened || gives_way(before[e], after[e]);
+    for (Offset e = first; !is_shifted && e < end; ++e) has_loosened = has_loosened || gives_way(before[e], after[e]);
   }
-  std::array<double, 4> most{extremes.growth, extremes.decay, varah, has_loosened ? 1.0 : 0.0};
+  std::array<double, 5> most{extremes.growth, extremes.decay, varah, has_loosened ? 1.0 : 0.0, couplings_differ ? 1.0 : 0.0};
   pattern.comm().max(most.data(), count(most));
 
   Change change{false, most[3] > 0, most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
   const double ratio = (1 + most[0]) * (1 + most[1]);
-  if (ratio < change.condition_bound && has_terms && now.is_symmetric()) change.condition_bound = ratio;
+  if (ratio < change.condition_bound && has_terms && (most[4] == 0 || now.is_symmetric())) change.condition_bound = ratio;
   return change;
 }
 

@@ -12,6 +12,9 @@
 
 namespace phif {
 
+/// A register that every processor has. Rows are too short for the loops that a compiler would make.
+using Two = double __attribute__((vector_size(16)));
+
 /// Columns are numbered by vertex: first this rank's rows, then its ghosts. Each row is sorted by vertex.
 struct Pattern {
   explicit Pattern(Layout rows) : layout(std::move(rows)) {}

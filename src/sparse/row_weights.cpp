@@ -46,14 +46,23 @@ class WeightSearch {
     Asymmetry worst;
     double squares = 0;
     Global mixed_signs = -1;
-    for_entries([&](Index i, Index j, Offset e) {
-      const double size =
-          std::abs(weights[i] * matrix_.values[e] - weights[j] * matrix_.mirrors[e]) * roots[i] * roots[j];
-      squares += size * size;
-      if (diagonal_[i] < 0 && diagonal_[j] > 0 && size > 0) mixed_signs = pattern_.global(i);
-      if (size > worst.size)
-        worst = {size, pattern_.global(i), pattern_.global(j), matrix_.values[e], matrix_.mirrors[e]};
-    });
+    const Index *columns = pattern_.columns.data();
+    const double *values = matrix_.values.data();
+    const double *mirrors = matrix_.mirrors.data();
+    for (Index i = 0; i < pattern_.rows(); ++i) {
+      const auto size_of = [&](Offset e) {
+        return std::abs(weights[i] * values[e] - weights[columns[e]] * mirrors[e]) * roots[i] * roots[columns[e]];
+      };
+      double sum = 0;
+      for (Offset e = pattern_.starts[i]; e < pattern_.starts[i + 1]; ++e) sum += size_of(e) * size_of(e);
+      squares += sum;
+      if (sum <= worst.size * worst.size && !(sum > 0 && diagonal_[i] < 0)) continue;
+      for (Offset e = pattern_.starts[i]; e < pattern_.starts[i + 1]; ++e) {
+        if (diagonal_[i] < 0 && diagonal_[columns[e]] > 0 && size_of(e) > 0) mixed_signs = pattern_.global(i);
+        if (size_of(e) > worst.size)
+          worst = {size_of(e), pattern_.global(i), pattern_.global(columns[e]), values[e], mirrors[e]};
+      }
+    }
     const std::vector<Asymmetry> all = comm().gather(worst);
     worst = *std::max_element(all.begin(), all.end(), [](const auto &a, const auto &b) { return a.size < b.size; });
     worst.mixed_signs = static_cast<Global>(comm().max(static_cast<double>(mixed_signs)));

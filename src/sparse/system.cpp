@@ -16,20 +16,25 @@ template <bool Sizes>
 void multiply_rows(const Matrix &matrix, const List<Entry> &border, Array<double> &x, double *y, double *sizes) {
   const Pattern &pattern = *matrix.pattern;
   const Index *columns = pattern.columns.data();
+  const Offset *starts = pattern.starts.data();
   const double *values = matrix.values.data();
+  const double *in = x.data();
   std::fill(x.begin() + pattern.rows(), x.end(), 0.0);
   pattern.halo().run(Direction::forward, {x.data(), count(x), 1, count(x)});
-  parallel_ranges(pattern.rows(), row_grain(pattern), [&](Index first, Index end) {
+  parallel_ranges(pattern.rows(), row_grain(pattern), [=](Index first, Index end) {
     for (Index row = first; row < end; ++row) {
-      double sum = 0;
-      double size = 0;
-      for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
-        const double term = values[e] * x[columns[e]];
-        sum += term;
-        size += std::abs(term);
-      }
-      y[row] = sum;
-      if constexpr (Sizes) sizes[row] = size;
+      Offset e = starts[row];
+      Two sum{};
+      Two size{};
+      const auto add = [&](Two terms) {
+        sum += terms;
+        if constexpr (Sizes) size += terms < 0 ? -terms : terms;
+      };
+      for (const Offset stop = starts[row + 1] - 1; e < stop; e += 2)
+        add(Two{values[e], values[e + 1]} * Two{in[columns[e]], in[columns[e + 1]]});
+      if (e < starts[row + 1]) add(Two{values[e] * in[columns[e]], 0});
+      y[row] = sum[0] + sum[1];
+      if constexpr (Sizes) sizes[row] = size[0] + size[1];
     }
   });
   for (const Entry &entry : border) {
