@@ -70,6 +70,8 @@ void Incomplete::sweep(const double *in, double *out) const {
   double last = 0;
   for (Index k = 0, row = Which == Side::lower ? 0 : rows - 1; k < rows; ++k, row += kStep) {
     double sum = Which == Side::lower ? in[row] * inverse_diagonal_[row] : in[row];
+    read_ahead<kStep>(values + e, triangle.lengths[row]);
+    read_ahead<kStep>(columns + e, triangle.lengths[row]);
     for (const Offset end = e + Offset{kStep} * triangle.lengths[row]; e != end; e += kStep)
       sum -= values[e] * out[columns[e]];
     out[row] = last = sum - triangle.adjacent[row] * last;

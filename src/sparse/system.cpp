@@ -24,6 +24,8 @@ void multiply_rows(const Matrix &matrix, const List<Entry> &border, Array<double
   parallel_ranges(pattern.rows(), row_grain(pattern), [=](Index first, Index end) {
     for (Index row = first; row < end; ++row) {
       Offset e = starts[row];
+      read_ahead(values + e, starts[row + 1] - e);
+      read_ahead(columns + e, starts[row + 1] - e);
       Two sum{};
       Two size{};
       const auto add = [&](Two terms) {
