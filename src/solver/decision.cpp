@@ -100,8 +100,9 @@ class Situation {
     // The price outweighs a few short solves. In 2D it is so low that the first factor had better be made to last.
     const bool is_loose = demand_.tolerance >= row_of(Preset::single).rate;
     const bool is_brief = !is_settled() && (facts_.is_3d_like || past_.pattern.changes);
-    if (is_loose && is_brief) return Preset::rough;
-    if (facts_.is_3d_like || expects_drift()) return Preset::half;
+    // A factor that will be used stale gains nothing from being accurate.
+    if ((is_loose && is_brief) || expects_drift()) return Preset::rough;
+    if (facts_.is_3d_like) return Preset::half;
     return is_loose ? Preset::single : Preset::fine;
   }
 
