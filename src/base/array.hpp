@@ -55,7 +55,7 @@ using List = std::vector<T, CountingAllocator<T, false>>;
 template <int Step = 1, class T>
 inline void read_ahead(const T *now, Offset n) {
   constexpr Offset kLine = 64;
-  const char *const ahead = reinterpret_cast<const char *>(now) + Step * 32 * kLine;
+  const char *const ahead = reinterpret_cast<const char *>(now) + Step * 64 * kLine;
   __builtin_prefetch(ahead);
   for (Offset k = kLine; k < n * Offset{sizeof(T)}; k += kLine) __builtin_prefetch(ahead + Step * k);
 }
