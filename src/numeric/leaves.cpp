@@ -24,6 +24,7 @@ class BatchElimination {
     const PivotReport report = kernels_->factor(shape_->front_program, arrays, context_.pivot_rule<double>());
     context_.check(report, [&] { return matrix_.pattern->global(pivot_row(report.failed, report.lane)); });
     review_pivots(arrays.inverses);
+    if (is_in_vain()) return batch_.lanes;
     for (const Side side : sides_) {
       const int s = static_cast<int>(side);
       const BatchSource source{scale_bits_[side].data(), arrays.entries[s], arrays.panels[s],
@@ -41,12 +42,16 @@ class BatchElimination {
 
   template <class T>
   void add_schur_complements(BoundaryAssembly<T> &assembly) const {
+    if (is_in_vain()) return;
     const Offset start = shape_->schur_start * width_;
     assembly.add_triangles(slots_, shape_->program.boundary, {schur_.lower + start, schur_.upper + start}, batch_.lanes,
                            width_);
   }
 
  private:
+  /// The factorization will start again, and needs only the other rows to defer.
+  bool is_in_vain() const { return !context_.deferred_rows.empty(); }
+
   void select(const BatchPlan &plan, int first) {
     const Kernels &version = *context_.factor.kernels;
     shape_ = plan.shape;
