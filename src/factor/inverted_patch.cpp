@@ -23,7 +23,7 @@ class InvertedSweep {
         x_(vectors.scratch), end_(x_ + round_up<Offset>(size_ + program_.boundary * step(), kMostLanes)) {}
 
   void forward(const Record &opposite) const {
-    prefetch<void, Direction::forward>(batch_.data, layout_.bytes, vectors_.is_large);
+    prefetch<void, Direction::forward>(batch_.data, layout_.bytes, vectors_.is_striped);
     std::fill(x_ + (One ? size_ : 0), end_, 0.0);
     for_rows([&](double &x, Offset row, Offset v, double scale) { x = vectors_.in[row + v * vectors_.in_stride] * scale; });
     pass(batch_.inverse, Direction::forward, true);
@@ -41,7 +41,7 @@ class InvertedSweep {
     pass(opposite, Direction::forward, false);
     for (Offset k = 0; k < size_; ++k) x_[k] += vectors_.interiors[k];
     pass(batch_.inverse, Direction::backward, true);
-    prefetch<void, Direction::backward>(batch_.data, layout_.bytes, vectors_.is_large);
+    prefetch<void, Direction::backward>(batch_.data, layout_.bytes, vectors_.is_striped);
     for_rows([&](double x, Offset row, Offset v, double scale) { vectors_.out[row + v * vectors_.out_stride] = x * scale; });
   }
 
@@ -51,7 +51,7 @@ class InvertedSweep {
   /// The pass that runs the way of the whole sweep prefetches for the patches to come.
   void pass(const Record &record, Direction direction, bool leads) const {
     SweepVectors local{nullptr, nullptr, nullptr, x_, step(), end_};
-    local.is_large = vectors_.is_large && leads;
+    local.is_striped = vectors_.is_striped && leads;
     kernels_.sweep_record(record, direction, local);
   }
 

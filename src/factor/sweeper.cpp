@@ -134,7 +134,7 @@ void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<cons
   const SweepVectors vectors{in.data,       out.data,  &interiors_[interior_starts_[b] * step_],
                              slots_.data(), step_,     scratch,
                              &next,         vectors_,  in.stride,
-                             out.stride,    is_large()};
+                             out.stride,    is_large(), is_striped()};
   if (batches[b].is_inverted) {
     const Batch &opposite = factor_.batches[factor_.sides.opposite(side)][b];
     return sweep_inverted(*factor_.kernels, batches[b], opposite, direction, vectors);
@@ -143,12 +143,12 @@ void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<cons
 }
 
 void Sweeper::run_records(Side side, Direction direction) {
-  const bool is_from_memory = is_large();
+  const bool in_stripes = is_striped();
   in_order(direction, 0, count(factor_.stages), [&](Index s) {
     const auto run = [&] {
       run_pieces(divisions_[s + 1], direction, [&](Index r, double *scratch) {
         SweepVectors vectors{nullptr, nullptr, nullptr, slots_.data(), step_, scratch};
-        vectors.is_large = is_from_memory;
+        vectors.is_striped = in_stripes;
         factor_.kernels->sweep_record(factor_.records[side][r], direction, vectors);
       });
     };

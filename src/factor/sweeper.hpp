@@ -40,6 +40,7 @@ class Sweeper {
 
  private:
   bool is_large() const;
+  bool is_striped() const { return is_large() && factor_.kernels->likes_stripes; }
   /// Clears the slots, and lays them out for this many vectors.
   void start(Index vectors);
   void forward(Side side, MatrixView<const double> in);

@@ -15,7 +15,7 @@ class BatchProduct {
       : batch_(batch),
         program_(*batch.program),
         layout_(batch),
-        passes_(batch, direction, vectors.next, vectors.is_large),
+        passes_(batch, direction, vectors.next, vectors.is_striped),
         vectors_(vectors),
         groups_((vectors.count + M::kWidth - 1) / M::kWidth),
         turns_(groups_ * batch.lanes),

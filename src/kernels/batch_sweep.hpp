@@ -16,7 +16,7 @@ class BatchSweep {
       : batch_(batch),
         program_(*batch.program),
         layout_(batch),
-        passes_(batch, direction, vectors.next, vectors.is_large),
+        passes_(batch, direction, vectors.next, vectors.is_striped),
         vectors_(vectors),
         unit_(V::all(batch.unit)) {}
 
@@ -33,7 +33,7 @@ class BatchSweep {
   static constexpr int kRowsPerWord = Layout::kRowsPerWord;
 
   void start_forward() const {
-    prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_large);
+    prefetch<V, Direction::forward>(batch_.data, layout_.panels, vectors_.is_striped);
     const auto first_row = [&](int lane) { return vectors_.in + batch_.first_row[lane]; };
     gather_rows<V>(
         program_, first_row, [&](Index i) { return scale(i); }, unknown(0));
@@ -41,7 +41,7 @@ class BatchSweep {
   }
 
   void start_backward() const {
-    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
+    prefetch<V, Direction::backward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_striped);
     for_boundary([](double &slot, double &own) { own = slot; });
     for (Index i = 0; i < program_.interior && passes_.goes_up; ++i) V::zero().store(unknown(i));
     for (Index k = program_.n_couplings; k-- > 0;)
@@ -68,12 +68,12 @@ class BatchSweep {
   void finish_forward() const {
     for (Index k = 0; k < program_.n_couplings; ++k)
       couple(k, program_.couplings[k].interior, program_.couplings[k].boundary);
-    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_large);
+    prefetch<V, Direction::forward>(batch_.data + layout_.slots, layout_.bytes - layout_.slots, vectors_.is_striped);
     for_boundary([](double &slot, double &own) { slot += own; });
   }
 
   void finish_backward() const {
-    prefetch<V, Direction::backward>(batch_.data, layout_.panels, vectors_.is_large);
+    prefetch<V, Direction::backward>(batch_.data, layout_.panels, vectors_.is_striped);
     const auto first_row = [&](int lane) { return vectors_.out + batch_.first_row[lane]; };
     scatter_rows<V>(
         program_, first_row, [&](Index i) { return scale(i); }, unknown(0), batch_.lanes);
@@ -97,7 +97,7 @@ class BatchSweep {
   template <Direction D, class T, int Numbers>
   void prefetch_numbers(const std::byte *now) const {
     prefetch<V, D>(now + (D == Direction::forward ? passes_.up_shift : passes_.down_shift),
-                   Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_large);
+                   Offset{Numbers} * V::kWidth * sizeof(T), vectors_.is_striped);
   }
 
   /// A patch's rows lie in short runs, which the hardware does not prefetch. Called for each i, this covers them.

@@ -89,6 +89,7 @@ struct SweepVectors {
   Offset in_stride = 0;  // from vector to vector
   Offset out_stride = 0;
   bool is_large = true;  // the factor comes from memory, and repays more work on prefetching
+  bool is_striped = true;  // and is fetched in stripes: see kernels/prefetch.hpp
 };
 
 /// Cholesky: pivots in [lowest, tiny] are round-off in a singular matrix, and are replaced by one.
@@ -141,6 +142,7 @@ struct Eigenproblem {
 
 struct Kernels {
   const char *name;
+  bool likes_stripes;  // see kStripes
 
   /// For matrices too small for BLAS to be fast. Null where BLAS serves for all sizes.
   void (*multiply_single)(const Product<float> &);

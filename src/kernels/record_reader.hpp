@@ -27,29 +27,29 @@ class SlotReader {
  protected:
   static constexpr bool kForward = D == Direction::forward;
 
-  SlotReader(const Record &record, bool is_large)
+  SlotReader(const Record &record, bool is_striped)
       : layout_(record),
         data_(record.data),
         targets_(data_ + record.bytes - record.rows * Layout::kSlotBytes),
-        is_large_(is_large) {}
+        is_striped_(is_striped) {}
 
   /// Calls visit(first column, width). The tiles start after `before` bytes.
   template <class Visit>
   void for_panels_after(Offset before, Visit visit) const {
     const Offset after = layout_.rows * Layout::kSlotBytes;
-    prefetch<V, D>(kForward ? data_ : targets_, kForward ? before : after, this->is_large_);
+    prefetch<V, D>(kForward ? data_ : targets_, kForward ? before : after, this->is_striped_);
     const Index last = (layout_.panels() - 1) * kTileSize;
     for (Index k = 0; k <= last; k += kTileSize) {
       const Index column = kForward ? k : last - k;
       visit(column, layout_.width(column));
     }
-    prefetch<V, D>(kForward ? targets_ : data_, kForward ? after : before, this->is_large_);
+    prefetch<V, D>(kForward ? targets_ : data_, kForward ? after : before, this->is_striped_);
   }
 
   const Layout layout_;
   const std::byte *const data_;
   const std::byte *const targets_;
-  const bool is_large_;  // see SweepVectors
+  const bool is_striped_;  // see SweepVectors
 };
 
 /// for_panels() calls visit(first column, width), which must call for_tiles() once. That calls visit(first row, tile).
@@ -68,7 +68,7 @@ class RecordReader : public SlotReader<V, D, FullLayout<V, Stored>> {
     Offset height;
   };
 
-  RecordReader(const Record &record, bool is_large) : Base(record, is_large) {}
+  RecordReader(const Record &record, bool is_striped) : Base(record, is_striped) {}
 
   template <class Visit>
   void for_panels(Visit visit) const {
@@ -81,7 +81,7 @@ class RecordReader : public SlotReader<V, D, FullLayout<V, Stored>> {
     const Index first = layout_.first_row(column);
     const Index end = layout_.rows / kTileSize * kTileSize;
     const auto run = [&](const std::byte *entries, Index row, Index height) {
-      prefetch<V, D>(entries, tile_bytes, this->is_large_);
+      prefetch<V, D>(entries, tile_bytes, this->is_striped_);
       visit(row, Tile{entries, height});
     };
     const std::byte *at = data_ + layout_.tile(column, kForward ? first : end);
@@ -113,8 +113,8 @@ class RecordReader<V, Digit<2, Masked>, D> : public SlotReader<V, D, SparingLayo
     V unit;
   };
 
-  RecordReader(const Record &record, bool is_large)
-      : Base(record, is_large),
+  RecordReader(const Record &record, bool is_striped)
+      : Base(record, is_striped),
         first_tile_(layout_.first_tile(record.tiles)),
         label_(data_ + layout_.label(kForward ? 0 : record.tiles)),
         tile_(kForward ? data_ + first_tile_ : this->targets_) {}
@@ -146,7 +146,7 @@ class RecordReader<V, Digit<2, Masked>, D> : public SlotReader<V, D, SparingLayo
     for (Index k = 0; k < tiles; ++k) {
       const auto label = read<V, Label>(pass(label_, sizeof(Label)));
       const std::byte *const words = pass(tile_, bytes);
-      prefetch<V, D>(words, bytes, this->is_large_);
+      prefetch<V, D>(words, bytes, this->is_striped_);
       visit(label.number * kTileSize, Tile<Stored>{words, V::all(with_top_bits<V>(label.unit_bits))});
     }
   }

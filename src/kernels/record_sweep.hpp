@@ -15,14 +15,14 @@ class RecordSweep {
  public:
   RecordSweep(const Record &record, const SweepVectors &vectors)
       : record_(record),
-        is_large_(vectors.is_large),
+        is_striped_(vectors.is_striped),
         slots_(vectors.slots),
         height_((record.rows + kTileSize - 1) / kTileSize * kTileSize),
         by_row_(vectors.scratch),
         by_column_(vectors.scratch + height_) {}
 
   void forward() const {
-    RecordReader<V, Stored, Direction::forward> reader(record_, is_large_);
+    RecordReader<V, Stored, Direction::forward> reader(record_, is_striped_);
     for (Index i = 0; i < height_; i += V::kWidth) V::zero().store(by_row_ + i);
     for_sized_panels(reader, [&](Index column, auto width) {
       constexpr int W = decltype(width)::value;
@@ -44,7 +44,7 @@ class RecordSweep {
   }
 
   void backward() const {
-    RecordReader<V, Stored, Direction::backward> reader(record_, is_large_);
+    RecordReader<V, Stored, Direction::backward> reader(record_, is_striped_);
     for (Index i = height_ - kTileSize; i < height_; i += V::kWidth) V::zero().store(by_row_ + i);
     reader.for_targets([&](Index i, Offset slot) { by_row_[i] = slots_[slot]; });
     for_sized_panels(reader, [&](Index column, auto width) {
@@ -74,7 +74,7 @@ class RecordSweep {
   }
 
   const Record record_;
-  const bool is_large_;
+  const bool is_striped_;
   double *const slots_;
   const Index height_;
   double *const by_row_;
@@ -87,7 +87,7 @@ class RecordProduct {
  public:
   RecordProduct(const Record &record, const SweepVectors &vectors)
       : record_(record),
-        is_large_(vectors.is_large),
+        is_striped_(vectors.is_striped),
         is_update_(record.kind == Record::Kind::update),
         step_(vectors.step),
         slots_(vectors.slots),
@@ -95,7 +95,7 @@ class RecordProduct {
         by_column_(vectors.scratch + step_) {}
 
   void forward() const {
-    RecordReader<V, Stored, Direction::forward> reader(record_, is_large_);
+    RecordReader<V, Stored, Direction::forward> reader(record_, is_striped_);
     clear(by_column_ + record_.cols * step_, kAtOnce);
     for_sources(reader, [&](double *source, double *own) {
       (is_update_ ? -M::load(source) : M::load(source)).store(own);
@@ -110,7 +110,7 @@ class RecordProduct {
   }
 
   void backward() const {
-    RecordReader<V, Stored, Direction::backward> reader(record_, is_large_);
+    RecordReader<V, Stored, Direction::backward> reader(record_, is_striped_);
     clear(spare_, record_.cols + kAtOnce);
     for_decoded(reader, [&](const double *tile, double *const *rows, double *const *columns, int width) {
       for (int c = 0; c < width; c += kAtOnce)
@@ -176,7 +176,7 @@ class RecordProduct {
   }
 
   const Record record_;
-  const bool is_large_;
+  const bool is_striped_;
   const bool is_update_;
   const Offset step_;
   double *const slots_;

@@ -6,14 +6,15 @@
 namespace phif {
 
 /// A sweep fetches the factor a window of this many stripes ahead. On a Zen 3, that takes 11% off an apply at 1025^2,
-/// against one stream. Stripes of 8 or 32 KB are a little slower, and so are 2 or 8 of them.
+/// against one stream. Stripes of 8 or 32 KB are a little slower, and so are 2 or 8 of them. With AVX-512 there are none: a
+/// Zen 5 reads one stream at 42 GB/s, and stripes at 26.
 constexpr Offset kStripes = 4;
 constexpr Offset kStripeBytes = 16 << 10;
 
 /// A smaller factor stays in the cache. Stripes cost a fifth at 12 MB, and gain an eighth at 28 MB.
 constexpr Offset kCachedBytes = 20 << 20;
 
-/// How far ahead a sweep asks for such a factor, and for its work vectors.
+/// How far ahead a sweep asks for a factor without stripes, and for its work vectors.
 constexpr Offset kAheadBytes = 8192;
 
 /// A tile is left out if it is below a record's resolution, and gets 8 bits if it is within this many times that. At
