@@ -105,13 +105,14 @@ struct FullLayout : RecordLayout<V> {
   bool is_lower;
 };
 
-/// For integers. Each tile has its own unit, and 16 bits, 8 bits or none, as its size calls for. After the sources come
-/// a TileCounts for each panel, a TileLabel for each tile, and the tiles. Those of 16 bits come first in their panel.
-/// A tile that needs more is listed twice, and the two add up.
+/// For integers. Each tile has its own unit, and 16 bits, 8 bits or none, as its size calls for; one that needs more is in
+/// float. After the sources come a TileCounts for each panel, a TileLabel for each tile, and the tiles. The wider ones
+/// come first in their panel.
 /// A tile has a word for each row, then the same for the next columns. It is filled up with zeros.
 template <class V>
 struct SparingLayout : RecordLayout<V> {
   struct TileCounts {
+    std::uint16_t floats;
     std::uint16_t wide;
     std::uint16_t narrow;
   };

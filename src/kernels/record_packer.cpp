@@ -84,10 +84,10 @@ class TilePacker {
  private:
   using Layout = SparingLayout<void>;
   using Words = std::array<std::array<std::int32_t, kTileSize>, kTileSize>;
-  enum Need { kSixteenBits, kEightBits, kNothing, kNeeds };
+  enum Need { kFloat, kSixteenBits, kEightBits, kNothing, kNeeds };
 
   float size_of(Index row, Index panel) const { return sizes_[Offset{row} * panels_ + panel]; }
-  int need(float size) const { return static_cast<int>(size <= narrow_) + static_cast<int>(size <= negligible_); }
+  int need(float size) const { return static_cast<int>(size <= wide_) + static_cast<int>(size <= narrow_) + static_cast<int>(size <= negligible_); }
 
   /// The sizes of floats are in the order of their bits, with NaN the largest.
   void measure() {
@@ -106,7 +106,7 @@ class TilePacker {
     if (!std::isfinite(size)) throw Failure(Cause::small_pivot, "the factor has overflowed");
     negligible_ = std::max(static_cast<float>(header_.resolution * size), kLeastSize);
     narrow_ = std::max(static_cast<float>(kEightBitRange * header_.resolution * size), kLeastSize);
-    wide_ = header_.resolution > 0 ? kSixteenBitRange * negligible_ : size;
+    wide_ = header_.resolution > 0 ? kSixteenBitRange * negligible_ : HUGE_VALF;
   }
 
   /// Puts the rows of an update together that have like needs in like panels, and leaves out those without any.
@@ -136,7 +136,7 @@ class TilePacker {
   /// Returns their bytes.
   Offset choose_tiles(const Layout &layout) {
     const Index height = (record_.rows + kTileSize - 1) / kTileSize;
-    PHIF_ASSERT(2 * height <= UINT16_MAX);
+    PHIF_ASSERT(height <= UINT16_MAX);
     Offset bytes = 0;
     List<float> sizes(height);
     labels_.reserve(Offset{height} * panels_);
@@ -151,18 +151,17 @@ class TilePacker {
         for (Index tile = 0; tile < height; ++tile) {
           if (need(sizes[tile]) != wanted) continue;
           const auto rounded_up = static_cast<std::uint16_t>(to_scale_bits(sizes[tile] / kLargestWord) + 1);
-          labels_.push_back({static_cast<std::uint16_t>(tile), rounded_up});
-          if (sizes[tile] > wide_)
-            labels_.push_back({static_cast<std::uint16_t>(tile), to_scale_bits(from_scale_bits(rounded_up) / kRest)});
+          labels_.push_back({static_cast<std::uint16_t>(tile), wanted == kFloat ? to_scale_bits(1) : rounded_up});
         }
         return static_cast<std::uint16_t>(count(labels_) - before);
       };
-      const Layout::TileCounts counts{list(kSixteenBits), list(kEightBits)};
+      const Layout::TileCounts counts{list(kFloat), list(kSixteenBits), list(kEightBits)};
       counts_.push_back(counts);
       const Index width = layout.width(panel * kTileSize);
+      bytes += counts.floats * Layout::tile_bytes<float>(width);
       bytes += counts.wide * Layout::tile_bytes<Digit<2, false>>(width);
       bytes += counts.narrow * Layout::tile_bytes<Digit<1, false>>(width);
-      stored_ += Offset{counts.wide + counts.narrow} * width * kTileSize;
+      stored_ += Offset{counts.floats + counts.wide + counts.narrow} * width * kTileSize;
     }
     return bytes;
   }
@@ -171,45 +170,46 @@ class TilePacker {
   template <bool Masked>
   std::byte *write_tiles(std::byte *to) const {
     const Layout::TileLabel *label = labels_.data();
-    Words words;  // NOLINT(*-member-init): filled at once
     for (Index panel = 0; panel < panels_; ++panel) {
-      const Index width = Layout(record_).width(panel * kTileSize);
-      for (Index k = 0; k < counts_[panel].wide; ++k, ++label) {
-        if (k == 0 || label->number != label[-1].number) read_tile(panel, *label, words);
-        to = write_tile<Digit<2, Masked>>(words, width, to);
-      }
-      for (Index k = 0; k < counts_[panel].narrow; ++k, ++label) {
-        read_tile(panel, *label, words);
-        to = write_tile<Digit<1, Masked>>(words, width, to);
-      }
+      for (Index k = 0; k < counts_[panel].floats; ++k) to = write_floats(panel, *label++, to);
+      for (Index k = 0; k < counts_[panel].wide; ++k) to = write_digits<Digit<2, Masked>>(panel, *label++, to);
+      for (Index k = 0; k < counts_[panel].narrow; ++k) to = write_digits<Digit<1, Masked>>(panel, *label++, to);
     }
     return to;
   }
 
-  void read_tile(Index panel, Layout::TileLabel label, Words &words) const {
-    const auto per_unit = static_cast<float>(1 / from_scale_bits(label.unit_bits));
-    for (int i = 0; i < kTileSize; ++i) {
-      const float *const from = &entries_[(Offset{order_[label.number * kTileSize + i]} * panels_ + panel) * kTileSize];
-      for (int c = 0; c < kTileSize; ++c) words[i][c] = static_cast<std::int32_t>(from[c] * per_unit);
-    }
+  Index width_of(Index panel) const { return Layout(record_).width(panel * kTileSize); }
+  const float *row_of(Index panel, Layout::TileLabel label, int i) const {
+    return &entries_[(Offset{order_[label.number * kTileSize + i]} * panels_ + panel) * kTileSize];
   }
 
-  /// Words of 16 bits are replaced by what they have lost, for a tile that is stored twice.
+  std::byte *write_floats(Index panel, Layout::TileLabel label, std::byte *to) const {
+    std::array<float, Offset{kTileSize} * kTileSize> tile;  // NOLINT(*-member-init): filled at once
+    for (int i = 0; i < kTileSize; ++i) {
+      for (int c = 0; c < kTileSize; ++c) tile[c * kTileSize + i] = row_of(panel, label, i)[c];
+    }
+    const Offset bytes = Layout::tile_bytes<float>(width_of(panel));
+    std::memcpy(to, tile.data(), bytes);
+    return to + bytes;
+  }
+
   template <class Stored>
-  static std::byte *write_tile(Words &words, Index width, std::byte *to) {
+  std::byte *write_digits(Index panel, Layout::TileLabel label, std::byte *to) const {
+    const auto per_unit = static_cast<float>(1 / from_scale_bits(label.unit_bits));
+    Words words;  // NOLINT(*-member-init): filled at once
+    for (int i = 0; i < kTileSize; ++i) {
+      const float *const from = row_of(panel, label, i);
+      for (int c = 0; c < kTileSize; ++c) words[i][c] = static_cast<std::int32_t>(from[c] * per_unit);
+    }
     DigitWriter<void, Stored> writer(to);
-    for (int c = 0; c < width; c += kPerWord<Stored>) {
-      for (auto &row : words) {
-        for (int k = 0; k < kPerWord<Stored>; ++k) {
-          const std::int32_t rest = writer.put(row[c + k]);
-          if constexpr (sizeof(Stored) == 2) row[c + k] = rest * kRest;
-        }
+    for (int c = 0, width = width_of(panel); c < width; c += kPerWord<Stored>) {
+      for (const auto &row : words) {
+        for (int k = 0; k < kPerWord<Stored>; ++k) writer.put(row[c + k]);
       }
     }
     return writer.end();
   }
 
-  static constexpr std::int32_t kRest = 1 << 15;  // the unit of a tile over that of its second copy
   static constexpr float kLeastSize = 1e-25F;     // whose unit a float can invert
 
   Record record_;
@@ -219,7 +219,7 @@ class TilePacker {
   Array<float> sizes_;    // the largest in each of their panels
   float negligible_ = 0;  // the largest size of a tile that is left out
   float narrow_ = 0;      // and of one in 8 bits
-  float wide_ = 0;        // and of one that is stored once
+  float wide_ = 0;        // and of one in 16
   List<Index> order_;     // of the rows, which the row of zeros fills up
   List<Layout::TileCounts> counts_;
   List<Layout::TileLabel> labels_;

@@ -127,9 +127,11 @@ class RecordReader<V, Digit<2, Masked>, D> : public SlotReader<V, D, SparingLayo
   template <class Visit>
   void for_tiles(Index column, int width, Visit visit) {
     const auto counts = read<V, typename Layout::TileCounts>(data_ + layout_.counts(column / kTileSize));
+    if constexpr (kForward) for_next<float>(counts.floats, width, visit);
     if constexpr (kForward) for_next<Digit<2, Masked>>(counts.wide, width, visit);
     for_next<Digit<1, Masked>>(counts.narrow, width, visit);
     if constexpr (!kForward) for_next<Digit<2, Masked>>(counts.wide, width, visit);
+    if constexpr (!kForward) for_next<float>(counts.floats, width, visit);
   }
 
  private:

@@ -20,7 +20,7 @@ constexpr Offset kAheadBytes = 8192;
 /// A tile is left out if it is below a record's resolution, and gets 8 bits if it is within this many times that. At
 /// 65^3, twice either limit saves 2% of the bytes, and leaves a seventh more error after four iterations.
 constexpr double kEightBitRange = 254;
-/// Beyond this many times the resolution, a second tile holds what 16 bits have lost.
+/// Beyond this many times the resolution, a tile is in float.
 constexpr float kSixteenBitRange = 1 << 17;
 
 /// A patch is inverted while its whole triangle has at most this many entries for each of L. On a 3D mesh that takes a
