@@ -73,7 +73,7 @@ class InvertedSweep {
     }
   }
 
-  /// Meanwhile it asks for the rows of a vector that a batch will need.
+  /// Meanwhile it asks for the next inverse, and for the rows of a vector that a batch will need.
   template <class Visit>
   void for_couplings(Visit visit, const double *vector, const Batch &batch) const {
     const auto couple = [&](Index k) {
@@ -81,13 +81,16 @@ class InvertedSweep {
       const double value = read<void, Layout::Head>(batch_.data + layout_.couplings, k);
       for (Offset v = 0; v < step(); ++v) visit(value, place.interior * step() + v, place.boundary * step() + v);
     };
+    const Record &next = vectors_.next->inverse;
+    const Index lines = static_cast<Index>(next.bytes / kLineBytes);
     Index k = 0;
-    for (Index i = 0; i < batch.program->interior && k + 2 <= program_.n_couplings; ++i) {
-      prefetch_line<void, 2>(vector + batch.first_row[0] + batch.program->offsets[i]);
+    for (Index i = 0; k + 2 <= program_.n_couplings; ++i) {
+      if (i < batch.program->interior) prefetch_line<void, 2>(vector + batch.first_row[0] + batch.program->offsets[i]);
+      if (i < lines) prefetch_line<void, 2>(next.data + i * kLineBytes);
       couple(k++);
       couple(k++);
     }
-    while (k < program_.n_couplings) couple(k++);
+    if (k < program_.n_couplings) couple(k);
   }
 
   Offset step() const { return One ? 1 : vectors_.step; }
