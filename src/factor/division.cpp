@@ -84,7 +84,8 @@ Division Division::of_leaves(Factor &factor) {
   const List<Batch> &batches = factor.batches.lower;
   Division division;
   division.starts_ = cut(
-      0, count(batches), [&](Index b) { return stored_bytes(batches[b]) + batches[b].inverse.bytes; }, [](Index /*b*/) { return true; });
+      0, count(batches), [&](Index b) { return stored_bytes(batches[b]) + batches[b].inverse.bytes; },
+      [](Index /*b*/) { return true; });
   division.starts_.back() = std::max(count(batches), 1);
   if (division.pieces() == 1) return division;
   Claims claims(count(factor.slot_rows), division.spares_);

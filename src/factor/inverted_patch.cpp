@@ -20,16 +20,19 @@ class InvertedSweep {
         layout_(batch),
         vectors_(vectors),
         size_(program_.interior * step()),
-        x_(vectors.scratch), end_(x_ + round_up<Offset>(size_ + program_.boundary * step(), kMostLanes)) {}
+        x_(vectors.scratch),
+        end_(x_ + round_up<Offset>(size_ + program_.boundary * step(), kMostLanes)) {}
 
   void forward(const Record &opposite) const {
     prefetch<void, Direction::forward>(batch_.data, layout_.bytes, vectors_.is_striped);
     std::fill(x_ + (One ? size_ : 0), end_, 0.0);
-    for_rows([&](double &x, Offset row, Offset v, double scale) { x = vectors_.in[row + v * vectors_.in_stride] * scale; });
+    for_rows(
+        [&](double &x, Offset row, Offset v, double scale) { x = vectors_.in[row + v * vectors_.in_stride] * scale; });
     pass(batch_.inverse, Direction::forward, true);
     std::copy_n(x_, size_, vectors_.interiors);
     pass(opposite, Direction::backward, false);
-    for_couplings([&](double value, Offset interior, Offset boundary) { x_[boundary] -= value * x_[interior]; }, vectors_.in, *vectors_.next);
+    for_couplings([&](double value, Offset interior, Offset boundary) { x_[boundary] -= value * x_[interior]; },
+                  vectors_.in, *vectors_.next);
     for_boundary([](double &slot, double own) { slot += own; });
   }
 
@@ -37,12 +40,14 @@ class InvertedSweep {
     for (Offset k = 0; k < size_; k += kLineBytes / sizeof(double)) prefetch_line<void>(vectors_.interiors + k);
     std::fill_n(x_, size_, 0.0);
     for_boundary([](double slot, double &own) { own = slot; });
-    for_couplings([&](double value, Offset interior, Offset boundary) { x_[interior] -= value * x_[boundary]; }, vectors_.out, batch_);
+    for_couplings([&](double value, Offset interior, Offset boundary) { x_[interior] -= value * x_[boundary]; },
+                  vectors_.out, batch_);
     pass(opposite, Direction::forward, false);
     for (Offset k = 0; k < size_; ++k) x_[k] += vectors_.interiors[k];
     pass(batch_.inverse, Direction::backward, true);
     prefetch<void, Direction::backward>(batch_.data, layout_.bytes, vectors_.is_striped);
-    for_rows([&](double x, Offset row, Offset v, double scale) { vectors_.out[row + v * vectors_.out_stride] = x * scale; });
+    for_rows(
+        [&](double x, Offset row, Offset v, double scale) { vectors_.out[row + v * vectors_.out_stride] = x * scale; });
   }
 
  private:
@@ -162,7 +167,8 @@ void sweep_inverted(const Kernels &kernels, const Batch &batch, const Batch &opp
   const auto run = [&](const auto &sweep) {
     direction == Direction::forward ? sweep.forward(opposite.inverse) : sweep.backward(opposite.inverse);
   };
-  vectors.step == 1 ? run(InvertedSweep<true>(kernels, batch, vectors)) : run(InvertedSweep<false>(kernels, batch, vectors));
+  vectors.step == 1 ? run(InvertedSweep<true>(kernels, batch, vectors))
+                    : run(InvertedSweep<false>(kernels, batch, vectors));
 }
 
 }  // namespace phif

@@ -131,9 +131,9 @@ void Sweeper::run_batch(Side side, Direction direction, Index b, MatrixView<cons
                         double *scratch) {
   const List<Batch> &batches = factor_.batches[side];
   const Batch &next = batches[std::clamp(direction == Direction::forward ? b + 1 : b - 1, 0, count(batches) - 1)];
-  const SweepVectors vectors{in.data,       out.data,  &interiors_[interior_starts_[b] * step_],
-                             slots_.data(), step_,     scratch,
-                             &next,         vectors_,  in.stride,
+  const SweepVectors vectors{in.data,       out.data,   &interiors_[interior_starts_[b] * step_],
+                             slots_.data(), step_,      scratch,
+                             &next,         vectors_,   in.stride,
                              out.stride,    is_large(), is_striped()};
   if (batches[b].is_inverted) {
     const Batch &opposite = factor_.batches[factor_.sides.opposite(side)][b];

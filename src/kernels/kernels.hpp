@@ -59,7 +59,7 @@ struct Batch {
   Index first_row[kMostLanes];  // NOLINT(modernize-avoid-c-arrays): see kernels/simd.hpp. Idle lanes repeat a live one.
   int lanes;
   Storage storage;
-  bool is_cholesky;  // of a matrix with a unit diagonal, so that no entry exceeds one
+  bool is_cholesky;          // of a matrix with a unit diagonal, so that no entry exceeds one
   bool is_inverted = false;  // see factor/inverted_patch.hpp; `inverse` then takes the place of the panels
   Record inverse{};
 };
@@ -88,7 +88,7 @@ struct SweepVectors {
   Index count = 1;
   Offset in_stride = 0;  // from vector to vector
   Offset out_stride = 0;
-  bool is_large = true;  // the factor comes from memory, and repays more work on prefetching
+  bool is_large = true;    // the factor comes from memory, and repays more work on prefetching
   bool is_striped = true;  // and is fetched in stripes: see kernels/prefetch.hpp
 };
 

@@ -31,8 +31,10 @@ struct BatchLayout {
       : scale_bytes(batch.lanes * Offset{sizeof(std::uint16_t)}),
         head_bytes(batch.lanes * Offset{sizeof(Head)}),
         word_bytes(batch.lanes * kLaneBytes),
-        panel_bytes(batch.is_inverted ? 0 : batch.program->head_entries * head_bytes +
-                    (kScaled ? batch.program->body_pairs : batch.program->body_entries) * word_bytes),
+        panel_bytes(batch.is_inverted
+                        ? 0
+                        : batch.program->head_entries * head_bytes +
+                              (kScaled ? batch.program->body_pairs : batch.program->body_entries) * word_bytes),
         panels(batch.program->interior * scale_bytes),
         opposite(panels + (batch.program->n_couplings > 0 && !batch.is_cholesky ? panel_bytes : 0)),
         couplings(opposite + panel_bytes),
@@ -105,10 +107,10 @@ struct FullLayout : RecordLayout<V> {
   bool is_lower;
 };
 
-/// For integers. Each tile has its own unit, and 16 bits, 8 bits or none, as its size calls for; one that needs more is in
-/// float. After the sources come a TileCounts for each panel, a TileLabel for each tile, and the tiles. The wider ones
-/// come first in their panel.
-/// A tile has a word for each row, then the same for the next columns. It is filled up with zeros.
+/// For integers. Each tile has its own unit, and 16 bits, 8 bits or none, as its size calls for; one that needs more is
+/// in float. After the sources come a TileCounts for each panel, a TileLabel for each tile, and the tiles. The wider
+/// ones come first in their panel. A tile has a word for each row, then the same for the next columns. It is filled up
+/// with zeros.
 template <class V>
 struct SparingLayout : RecordLayout<V> {
   struct TileCounts {

@@ -21,9 +21,9 @@ inline void prefetch_ahead(const void *now) {
   prefetch_line<V>(static_cast<const std::byte *>(now) + (D == Direction::forward ? kAheadBytes : -kAheadBytes));
 }
 
-/// For a sweep that reads these bytes of the factor. The factor is one stream, up or down, but some processors read several
-/// faster. So with `striped`, the lines of one window ask for those of the next in another order: from each of its
-/// stripes in turn. Going down, every address must descend, or the hardware's prefetch loses a fifth.
+/// For a sweep that reads these bytes of the factor. The factor is one stream, up or down, but some processors read
+/// several faster. So with `striped`, the lines of one window ask for those of the next in another order: from each of
+/// its stripes in turn. Going down, every address must descend, or the hardware's prefetch loses a fifth.
 template <class V, Direction D>
 inline void prefetch(const std::byte *now, Offset bytes, bool striped) {
   constexpr std::uintptr_t kWindow = kStripes * kStripeBytes;

@@ -87,7 +87,9 @@ class TilePacker {
   enum Need { kFloat, kSixteenBits, kEightBits, kNothing, kNeeds };
 
   float size_of(Index row, Index panel) const { return sizes_[Offset{row} * panels_ + panel]; }
-  int need(float size) const { return static_cast<int>(size <= wide_) + static_cast<int>(size <= narrow_) + static_cast<int>(size <= negligible_); }
+  int need(float size) const {
+    return static_cast<int>(size <= wide_) + static_cast<int>(size <= narrow_) + static_cast<int>(size <= negligible_);
+  }
 
   /// The sizes of floats are in the order of their bits, with NaN the largest.
   void measure() {
@@ -210,7 +212,7 @@ class TilePacker {
     return writer.end();
   }
 
-  static constexpr float kLeastSize = 1e-25F;     // whose unit a float can invert
+  static constexpr float kLeastSize = 1e-25F;  // whose unit a float can invert
 
   Record record_;
   const RecordHeader header_;

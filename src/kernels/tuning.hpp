@@ -6,8 +6,8 @@
 namespace phif {
 
 /// A sweep fetches the factor a window of this many stripes ahead. On a Zen 3, that takes 11% off an apply at 1025^2,
-/// against one stream. Stripes of 8 or 32 KB are a little slower, and so are 2 or 8 of them. With AVX-512 there are none: a
-/// Zen 5 reads one stream at 42 GB/s, and stripes at 26.
+/// against one stream. Stripes of 8 or 32 KB are a little slower, and so are 2 or 8 of them. With AVX-512 there are
+/// none: a Zen 5 reads one stream at 42 GB/s, and stripes at 26.
 constexpr Offset kStripes = 4;
 constexpr Offset kStripeBytes = 16 << 10;
 

@@ -51,7 +51,7 @@ struct PatchVersion {
 template <class Doubles, class Floats = void>
 constexpr Kernels make_version(const char *name, const PatchKernels &batched) {
   Kernels version{name,
- Doubles::kWidth < 8,
+                  Doubles::kWidth < 8,
                   nullptr,
                   nullptr,
                   Doubles::kWidth < 8 ? kBlasSize : kBlasSizeWide,

@@ -14,7 +14,12 @@ namespace {
 class BatchElimination {
  public:
   BatchElimination(Context &context, const Matrix &matrix, const Scales &scales)
-      : context_(context), matrix_(matrix), scales_(scales), sides_(matrix.sides), numbers_(context.pool), inverse_(context.pool) {}
+      : context_(context),
+        matrix_(matrix),
+        scales_(scales),
+        sides_(matrix.sides),
+        numbers_(context.pool),
+        inverse_(context.pool) {}
 
   /// The patches of `plan` from `first` on, as many as the kernels take. Returns how many those are.
   int run(const BatchPlan &plan, int first) {

@@ -208,9 +208,8 @@ PetscErrorCode Engine::polish(Vec b, Vec x) {
   if (!has_factor() || !solver_->needs_polish()) return PETSC_SUCCESS;
   const Side side = last_demand().side;
   const auto improve = [&](auto from, auto to) { solver_->polish(from, to, side); };
-  return on_arrays(b, x, [&](auto in, auto out) {
-    form_.map(solver_->comm(), in, out, side, Linearity::as_it_is, improve, true);
-  });
+  return on_arrays(
+      b, x, [&](auto in, auto out) { form_.map(solver_->comm(), in, out, side, Linearity::as_it_is, improve, true); });
 }
 
 PetscErrorCode Engine::apply_half(Vec x, Vec y, Direction direction) {

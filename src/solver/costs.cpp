@@ -17,7 +17,8 @@ Costs incomplete_costs(const System &system, double rate) {
   const double apply = kIncompletePerEntry * system.survey().entries;
   const double iteration = krylov_cost(system) + apply;
   const double trial = system.survey().radius > kProvenRadius ? 1 + std::log(kQuickTrial) / std::log(rate) : 0;
-  return {4 * apply + std::max(trial, 0.0) * iteration, iteration, rate};
+  const double row_length = system.survey().entries / static_cast<double>(system.pattern().layout.total());
+  return {(3 + row_length / 4) * apply + std::max(trial, 0.0) * iteration, iteration, rate};
 }
 
 /// A consistent mass matrix has no dominant diagonal, but it is as well conditioned as one with its row sums.
@@ -97,7 +98,8 @@ void add_prices(Facts &facts, const System &system, const Inverse &inverse, cons
       std::max(1.0, facts.has_plan ? inverse.plan().exact_entries : kLeastFill * system.survey().entries);
   // Only the choice of the incomplete factor needs the sides before there is a complete one.
   const Preset held = facts.held ? facts.held->recipe.preset : Preset::incomplete;
-  const int sides = held == Preset::incomplete && facts.has_plan && facts.dominance > 0 && !system.is_symmetric() ? 2 : 1;
+  const int sides =
+      held == Preset::incomplete && facts.has_plan && facts.dominance > 0 && !system.is_symmetric() ? 2 : 1;
   const auto estimate_of = [&](Preset of) { return estimate(of, system, exact_entries, facts.is_3d_like, sides); };
 
   Costs scale{1, 1, 1};

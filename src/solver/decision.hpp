@@ -35,12 +35,12 @@ struct Facts {
     bool is_stale = false;
     double change = 1;               // Change::condition_bound of the latest matrix
     std::optional<Quality> quality;  // for the latest matrix and the demand's side, once that is known
-    double round_off = 0;  // the share of the error that an iteration left, if round-off may be the cause
+    double round_off = 0;            // the share of the error that an iteration left, if round-off may be the cause
   };
   std::optional<Held> held;
 
   bool is_lopsided = false;  // the factor owes its symmetry to row operations, which CG does not know of
-  bool has_plan = false;  // until then, the costs of complete factors are lower bounds
+  bool has_plan = false;     // until then, the costs of complete factors are lower bounds
   bool is_3d_like = false;
   bool is_large = false;           // compression saves time in the factorization too
   Preset lowest = Preset::rough;   // that is likely to pass its trial

@@ -90,7 +90,8 @@ std::array<double, 2> Gcr::stretches() const {
     std::vector<double> &direction = directions[i];
     for (Index k = i; k < n; ++k) direction[k] = steps_[k].length * std::sqrt(steps_[k].square);
     direction[n] = std::sqrt(residual_square_);
-    for (Index j = 0; j < i; ++j) add_multiple(-steps_[i].overlaps[j], directions[j].data(), direction.data(), 0, n + 1);
+    for (Index j = 0; j < i; ++j)
+      add_multiple(-steps_[i].overlaps[j], directions[j].data(), direction.data(), 0, n + 1);
     for (Index j = 0; j <= i; ++j) {
       gram(i, j) = std::inner_product(direction.begin(), direction.end(), directions[j].begin(), 0.0) /
                    std::sqrt(steps_[i].square) / std::sqrt(steps_[j].square);

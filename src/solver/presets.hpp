@@ -43,12 +43,13 @@ enum class Use {
 
 struct Demand {
   Use use = Use::fixed;
-  double tolerance = 0;     // of the iteration
-  bool definite = false;    // the method needs it, so an indefinite matrix is a failure
-  Side side = Side::lower;  // the upper one for a solve with the transpose
-  double columns = 1;       // the right-hand sides that are at hand
+  double tolerance = 0;      // of the iteration
+  bool definite = false;     // the method needs it, so an indefinite matrix is a failure
+  Side side = Side::lower;   // the upper one for a solve with the transpose
+  double columns = 1;        // the right-hand sides that are at hand
   bool is_trusting = false;  // the method stops on inv(F) r, so it cannot see an error that the factor hides
-  bool is_flexible = false;  // it applies the factor to each true residual or keeps each result, so round-off is harmless
+  bool is_flexible =
+      false;  // it applies the factor to each true residual or keeps each result, so round-off is harmless
 };
 
 /// Whether the separators grow as in 3D, where compression pays. A 2D problem, a thin slab or a small block is better

@@ -131,7 +131,7 @@ Facts Solver::facts() const {
                   !matrix_.change.is_near,
                   matrix_.change.condition_bound,
                   matrix_.quality[demand_.side],
- is_double && made.trial && !is_singular() ? made.trial->rate : 0};
+                  is_double && made.trial && !is_singular() ? made.trial->rate : 0};
   }
   add_prices(facts, system(), factor_.inverse(), made_.costs, pattern_.compresses_badly);
   return facts;
@@ -178,7 +178,9 @@ void Solver::measure() {
   const Side side = demand_.side;
   const bool is_new = matrix_.change.is_near && !factor_.is_incomplete();
   const bool is_cursory = !matrix_.change.is_near && !demand_.is_trusting;
-  const double goal = is_cursory ? tuning::kCursoryTrial : is_new || matrix_.change.has_loosened ? tuning::kDeepTrial : tuning::kQuickTrial;
+  const double goal = is_cursory                              ? tuning::kCursoryTrial
+                      : is_new || matrix_.change.has_loosened ? tuning::kDeepTrial
+                                                              : tuning::kQuickTrial;
   if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
   Quality quality = made_.trials[side]->run(system(), goal);
   quality.is_cursory = is_cursory;

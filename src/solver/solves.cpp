@@ -79,9 +79,8 @@ void Solver::polish(MatrixView<const double> in, MatrixView<double> out, Side fi
   guarded([&] {
     const Trace::Scope scope(trace_, Phase::trial);
     for (Index v = 0; v < in.cols; ++v) {
-      in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first, [&](const double *b, double *x) {
-        phif::polish(system(), factor_, first, b, x, demand_.tolerance);
-      });
+      in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first,
+               [&](const double *b, double *x) { phif::polish(system(), factor_, first, b, x, demand_.tolerance); });
     }
   });
 }
@@ -95,8 +94,8 @@ bool Solver::replace_factor(Side side) {
   return counts_.factorizations > before;
 }
 
-/// The solution is inv(F) rhs, and both are in units of `scale`. Where refinement stalls on a regular matrix, the factor
-/// is to blame.
+/// The solution is inv(F) rhs, and both are in units of `scale`. Where refinement stalls on a regular matrix, the
+/// factor is to blame.
 bool Solver::solve_column(const double *rhs, double *solution, Side first, double scale) {
   const Index rows = system().pattern().rows();
   const Refined refined = refine(system(), factor_, first, rhs, solution);
@@ -147,7 +146,8 @@ bool Solver::is_reachable(const double *residual, Side first, double goal, doubl
     };
     in_order(residual, unused.data(), first, reach);
     // Only a factor of this matrix may refuse the system.
-    if (!is_reached && !matrix_.change.is_near && replace_factor(first)) in_order(residual, unused.data(), first, reach);
+    if (!is_reached && !matrix_.change.is_near && replace_factor(first))
+      in_order(residual, unused.data(), first, reach);
   });
   return is_reached;
 }

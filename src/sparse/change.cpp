@@ -110,12 +110,14 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
     has_loosened = old_margin > 0 && gives_way(old_margin, new_margin);
     for (Offset e = first; !is_shifted && e < end; ++e) has_loosened = has_loosened || gives_way(before[e], after[e]);
   }
-  std::array<double, 5> most{extremes.growth, extremes.decay, varah, has_loosened ? 1.0 : 0.0, couplings_differ ? 1.0 : 0.0};
+  std::array<double, 5> most{extremes.growth, extremes.decay, varah, has_loosened ? 1.0 : 0.0,
+                             couplings_differ ? 1.0 : 0.0};
   pattern.comm().max(most.data(), count(most));
 
   Change change{false, most[3] > 0, most[2] < 1 ? (1 + most[2]) / (1 - most[2]) : HUGE_VAL};
   const double ratio = (1 + most[0]) * (1 + most[1]);
-  if (ratio < change.condition_bound && has_terms && (most[4] == 0 || now.is_symmetric())) change.condition_bound = ratio;
+  if (ratio < change.condition_bound && has_terms && (most[4] == 0 || now.is_symmetric()))
+    change.condition_bound = ratio;
   return change;
 }
 

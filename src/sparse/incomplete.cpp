@@ -25,10 +25,11 @@ Incomplete::Incomplete(const Pattern &pattern) : inverse_diagonal_(pattern.rows(
   }
 }
 
-// Each row in turn is spread out, and loses multiples of the rows of U above it. What falls outside its pattern is never
-// read. Where a pivot breaks down, it is the matrix's own diagonal entry, as in symmetric Gauss-Seidel.
+// Each row in turn is spread out, and loses multiples of the rows of U above it. What falls outside its pattern is
+// never read. Where a pivot breaks down, it is the matrix's own diagonal entry, as in symmetric Gauss-Seidel.
 void Incomplete::factor(const Matrix &matrix) {
   constexpr double kLeastPivot = 0.1;
+  constexpr int kSearchCost = 16;  // in entries. Reading the whole row of a hub for each neighbour would be quadratic.
   const Pattern &pattern = *matrix.pattern;
   const Index rows = pattern.rows();
   Triangle &lower = triangles_.lower;
@@ -46,14 +47,22 @@ void Incomplete::factor(const Matrix &matrix) {
       const Index above = columns[k];
       const double multiple = spread[above];
       spread[above + 1] -= multiple * upper.adjacent[above];
-      for (Offset e = starts[above]; e < starts[above + 1]; ++e) spread[upper.columns[e]] -= multiple * upper.values[e];
+      const Index *const first = upper.columns.data() + starts[above];
+      const Index *const end = upper.columns.data() + starts[above + 1];
+      const auto subtract = [&](const Index *at) { spread[*at] -= multiple * upper.values[at - upper.columns.data()]; };
+      const bool is_hub = end - first > Offset{kSearchCost} * pattern.degree(row);
+      for (const Index *at = first; !is_hub && at != end; ++at) subtract(at);
+      for (Index j = k + 1; is_hub && j < pattern.degree(row); ++j) {
+        if (const Index *at = std::lower_bound(first, end, columns[j]); at != end && *at == columns[j]) subtract(at);
+      }
     }
     const double inverse = inverse_diagonal_[row] = 1 / (spread[row] / diagonal > kLeastPivot ? spread[row] : diagonal);
     const auto scaled = [&](Index column) { return static_cast<float>(spread[column] * inverse); };
 
     for (Index j = 0; j < lower.lengths[row]; ++j) lower.values[next_lower++] = scaled(columns[j]);
     if (k > lower.lengths[row]) lower.adjacent[row] = scaled(row - 1);
-    if (k + 1 < pattern.degree(row) && columns[k + 1] == row + 1 && row + 1 < rows) upper.adjacent[row] = scaled(row + 1);
+    if (k + 1 < pattern.degree(row) && columns[k + 1] == row + 1 && row + 1 < rows)
+      upper.adjacent[row] = scaled(row + 1);
     starts[row + 1] = starts[row] + upper.lengths[row];
     for (Offset e = starts[row]; e < starts[row + 1]; ++e) upper.values[e] = scaled(upper.columns[e]);
   }

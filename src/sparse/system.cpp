@@ -241,7 +241,8 @@ void System::take_survey(const StoredRows &stored) {
              std::sqrt(squares),
              like_signs / std::max(coupled, 1.0),
              entries,
-             stored_entries, most[4] > 0};
+             stored_entries,
+             most[4] > 0};
 }
 
 bool System::is_symmetric() const {
@@ -260,31 +261,33 @@ void System::multiply(Side side, Array<double> &x, Array<double> &y, Array<doubl
   multiply_columns(*matrix_, border_, x, sizes, [](double term) { return std::abs(term); });
 }
 
-// The rounding errors of each product and each sum are found exactly, and added up apart (Ogita, Rump and Oishi).
+// Each sum starts from an offset that outweighs all its terms. What a term loses to rounding is then found exactly, and
+// added up apart. All ranks round a sum at the same bit, so their shares add up exactly too (Rump, Ogita and Oishi).
 Array<double> System::precise_residual(Side side, const double *b, Array<double> &x) const {
   const Pattern &rows = pattern();
-  Array<double> sums(x.size(), 0.0);
+  const auto view = [](Array<double> &vector) {
+    return MatrixView<double>{vector.data(), count(vector), 1, count(vector)};
+  };
+  Array<double> sums(x.size());
+  Array<double> offsets(x.size());
   Array<double> lost(x.size(), 0.0);
-  std::copy_n(b, rows.rows(), sums.begin());
-  std::fill(x.begin() + rows.rows(), x.end(), 0.0);
   rows.comm().check();
-  if (side == Side::lower) rows.halo().run(Direction::forward, {x.data(), count(x), 1, count(x)});
+  multiply(side, x, sums, offsets);
+  for (Index v = 0; v < count(x); ++v) offsets[v] = v < rows.rows() ? 4 * offsets[v] : 0;
+  rows.halo().run(Direction::forward, view(offsets));
+  std::copy(offsets.begin(), offsets.end(), sums.begin());
   const auto subtract = [&](Index i, Index j, double value) {
     if (side == Side::upper) std::swap(i, j);
-    const double term = std::fma(value, x[j], 0.0);  // a plain product might be fused into the next line
-    const double sum = sums[i] - term;
-    const double taken = sums[i] - sum;
-    lost[i] += ((sums[i] - (sum + taken)) + (taken - term)) - std::fma(value, x[j], -term);
-    sums[i] = sum;
+    const double before = std::exchange(sums[i], sums[i] - value * x[j]);
+    lost[i] += std::fma(-value, x[j], before - sums[i]);
   };
   for (Index row = 0; row < rows.rows(); ++row) {
     for (Offset e = rows.starts[row]; e < rows.starts[row + 1]; ++e) subtract(row, rows.columns[e], matrix_->values[e]);
   }
   for (const Entry &entry : border_) subtract(entry.row, entry.vertex, entry.value);
-  for (Array<double> *part : {&sums, &lost}) {
-    if (side == Side::upper) rows.halo().run(Direction::backward, {part->data(), count(x), 1, count(x)});
-  }
-  for (Index row = 0; row < rows.rows(); ++row) sums[row] += lost[row];
+  for (Index v = 0; v < count(x); ++v) sums[v] -= offsets[v];
+  for (Array<double> *part : {&sums, &lost}) rows.halo().run(Direction::backward, view(*part));
+  for (Index row = 0; row < rows.rows(); ++row) sums[row] = (b[row] + sums[row]) + lost[row];
   return sums;
 }
 

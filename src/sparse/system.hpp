@@ -65,7 +65,7 @@ class System {
   void multiply(Side side, Array<double> &x, Array<double> &y) const;
   /// The same, and sizes = |A| |x|.
   void multiply(Side side, Array<double> &x, Array<double> &y, Array<double> &sizes) const;
-  /// Collective. b - A x, or b - A^T x, with each rank's share of a sum computed in twice the precision.
+  /// Collective. b - A x, or b - A^T x, as if computed in twice the precision.
   Array<double> precise_residual(Side side, const double *b, Array<double> &x) const;
 
  private:

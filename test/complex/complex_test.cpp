@@ -254,6 +254,24 @@ constexpr const char *kPreonly = "-ksp_type preonly";
 
 TEST(Kinds, Hermitian) { expect_right(hermitian(), {kGmres, kCg, "-ksp_type minres", "-ksp_type cr", kPreonly}); }
 
+// The round-off in one product moves these solutions by 1e-7. Their entries have few bits, so the right-hand sides are
+// exact. The first is real once its rows are turned, and the second needs blocks.
+TEST(Kinds, NearlySingularToATightTolerance) {
+  Vector known(kRows);
+  for (PetscInt row = 0; row < kRows; ++row) known[row] = Complex(row * row % 13 - 6, row % 7 - 3);
+  Entries real = changed(cube(0), [](PetscInt, PetscInt, Complex) { return -1; });
+  for (const auto &[place, value] : cube(0)) real[{place.first, place.first}] += 1;
+  for (PetscInt row = 0; row < kRows; ++row) real[{row, row}] += 0x1p-34;
+  const Entries turned = changed(real, [](PetscInt, PetscInt, Complex value) { return 1i * value; });
+  const Entries blocks =
+      changed(real, [](PetscInt, PetscInt j, Complex value) { return j % 3 == 0 ? 1i * value : value; });
+  for (const Entries &entries : {turned, blocks}) {
+    const OwnedMat matrix = matrix_of(entries);
+    EXPECT_LT(error(Solver(matrix, kGmres).solve(product(entries, known)), known), 3e-10);
+    EXPECT_LT(error(Solver(matrix, kGmres).solve(product(transposed(entries), known), true), known), 3e-10);
+  }
+}
+
 TEST(Kinds, HermitianIndefinite) { expect_right(cube(-0.7, 1, 0.05), {kGmres, kPreonly}); }
 
 TEST(Kinds, ComplexSymmetric) {

@@ -77,6 +77,30 @@ TEST(Promise, LooseFactorOfAVolumeThatNearlyFloats) {
   EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(rhs_for(problem, known)), known));
 }
 
+// Within 1e-9 of a resonance, the round-off in one product moves the solution by 1e-7. The entries have few bits, so
+// the right-hand sides are exact. Rows in different units make the matrix differ from its transpose.
+TEST(Promise, ToleranceBelowTheRoundOffOfAProduct) {
+  constexpr int kSide = 30;
+  for (const int waves : {1, 3}) {
+    const double eigenvalue = 4 - 4 * std::cos(waves * PETSC_PI / (kSide + 1));
+    Problem problem = laplacian({kSide, kSide});
+    problem.shift(-std::ldexp(std::floor(std::ldexp(eigenvalue, 30)), -30));
+    Vector known(problem.size()), units(problem.size());
+    for (int row = 0; row < problem.size(); ++row) known[row] = row * row % 61 - 30, units[row] = 1 + row % 2;
+    const auto expect_right = [&](const std::string &method) {
+      const System system(problem);
+      Solver solver(system, by_krylov(1e-12, method));
+      EXPECT_TRUE(is_right(solver.solve(problem.multiply(known)), known, kPromisedError * 1e-12)) << method;
+      if (method != "gmres") return;
+      EXPECT_TRUE(
+          is_right(solver.solve_transposed(problem.transposed().multiply(known)), known, kPromisedError * 1e-12));
+    };
+    if (waves == 1) expect_right("cg");
+    problem.scale_rows(units);
+    for (const char *method : {"gmres", "bcgs"}) expect_right(method);
+  }
+}
+
 // Ions diffuse, and their charge is the only source of the potential.
 TEST(Promise, UnitsLeaveNoFieldBehind) {
   const Problem scalar = laplacian({60, 60});

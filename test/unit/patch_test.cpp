@@ -1,7 +1,10 @@
 // Patches with random patterns, from their graph to a solve, against the matrices themselves.
+#include <list>
 #include <numeric>
 
 #include "base/scale.hpp"
+#include "factor/inverted_patch.hpp"
+#include "factor/packing.hpp"
 #include "matrices.hpp"
 #include "stored.hpp"
 #include "symbolic/patch_shape.hpp"
@@ -39,7 +42,10 @@ class Patch {
       graph_.starts.push_back(count(graph_.columns));
     }
     shape_ = std::make_unique<PatchShape>(graph_);
+    pool_.start(interior);
   }
+
+  bool is_inverted = false;
 
   double &at(int lane, Index i, Index j) { return matrices_[lane](i, j); }
   Index pivot_row(Index pivot) const { return shape_->pivot_rows[pivot]; }
@@ -75,21 +81,26 @@ class Patch {
   /// -A_bi inv(A_ii) b on the boundary, which is S x_b - A_bi x_i for the Schur complement S = -A_bi inv(A_ii) A_ib.
   /// Vector v has x times `weight(v)`.
   void expect_solve(int lanes, Storage storage, double error, const Kernels *version = nullptr, Index n_vectors = 1) {
-    const auto sweep = n_vectors == 1 ? kernels_->sweep : version->sweep_many;
+    const Batch lower = pack(Side::lower, lanes, storage);
+    const Batch upper = sides_.are_two() ? pack(Side::upper, lanes, storage) : lower;
+    const auto sweep = [&](const Batch &batch, Direction direction, const SweepVectors &vectors) {
+      if (is_inverted) return sweep_inverted(*version, batch, &batch == &lower ? upper : lower, direction, vectors);
+      (n_vectors == 1 ? kernels_->sweep : version->sweep_many)(batch, direction, vectors);
+    };
     const auto weight = [](Index v) { return std::cos(v); };
     const Index rows = interior_ * lanes, step = n_vectors == 1 ? 1 : round_up(n_vectors, kVectorsAtOnce);
     const std::vector<double> x = random_vector(interior_ + boundary_);
     std::vector<double> in(Offset{rows} * n_vectors), out(in.size()),
         interiors(Offset{interior_} * kernels_->lanes * step);
     std::vector<double> slots(Offset{boundary_} * lanes * step),
-        scratch((x.size() + kRowsAtOnce) * kMostLanes, std::nan(""));
+        scratch((x.size() + kRowsAtOnce) * std::max(step, kMostLanes) + lower.inverse.scratch(step), std::nan(""));
     for (Index k = 0; k < count(in); ++k) {
       for (Index j = 0; j < count(x); ++j)
         in[k] += at(k % rows / interior_, k % interior_, j) * x[j] * weight(k / rows);
     }
     const SweepVectors vectors{in.data(),      out.data(), interiors.data(), slots.data(), step,
-                               scratch.data(), nullptr,    n_vectors,        rows,         rows};
-    sweep(pack(Side::lower, lanes, storage), Direction::forward, vectors);
+                               scratch.data(), &lower,     n_vectors,        rows,         rows};
+    sweep(lower, Direction::forward, vectors);
     for (Index k = 0; k < boundary_ * lanes; ++k) {
       const Index i = k % boundary_, lane = k / boundary_;
       double expected = 0;
@@ -100,7 +111,7 @@ class Patch {
         slots[k * step + v] = x[interior_ + i] * weight(v);
       }
     }
-    sweep(pack(sides_.opposite(Side::lower), lanes, storage), Direction::backward, vectors);
+    sweep(upper, Direction::backward, vectors);
     for (Index k = 0; k < count(out); ++k) ASSERT_NEAR(out[k], x[k % interior_] * weight(k / rows), error);
   }
 
@@ -111,20 +122,27 @@ class Patch {
 
  private:
   Batch pack(Side side, int lanes, Storage storage) {
-    Batch batch{&shape_->program, nullptr, 1, {}, lanes, storage, !sides_.are_two()};
+    Batch batch{&shape_->program, nullptr, 1, {}, lanes, storage, !sides_.are_two(), is_inverted};
     for (int lane = 0; lane < lanes; ++lane) batch.first_row[lane] = lane * interior_;
     std::vector<Index> slots(Offset{boundary_} * lanes);
     std::iota(slots.begin(), slots.end(), 0);
     const std::vector<std::uint16_t> scales(Offset{interior_} * kernels_->lanes, to_scale_bits(1));
     with_stored_type(storage, [&](auto stored) {
       const BatchLayout<void, decltype(stored)> layout(batch);
-      std::byte *const to = stored_.room(layout.bytes + layout.kSpareBytes);
+      std::byte *const to = stored_[side].room(layout.bytes + layout.kSpareBytes);
       const BatchSource source{scales.data(), entries_[side].data(), panels_[side].data(),
                                panels_[sides_.opposite(side)].data(), slots.data()};
       batch.unit = kernels_->pack(batch, source, to);
       batch.data = to;
-      stored_.expect_no_overrun();
+      stored_[side].expect_no_overrun();
     });
+    if (is_inverted) {
+      FactorPart &part = parts_.emplace_back(portable_kernels(), sides_);
+      part.batches[side].push_back(batch);
+      append_inverse(part, pool_, side, panels_[side].data(), shape_->pivot_rows,
+                     Sample<double>(interior_, interior_, 0).view());
+      return part.batches[side].back();
+    }
     return batch;
   }
 
@@ -139,7 +157,9 @@ class Patch {
   BySide<std::vector<double>> workspace_;
   BySide<std::vector<double>> panels_;
   std::vector<double> inverses_;
-  Stored stored_;
+  BySide<Stored> stored_;
+  Pool pool_;
+  std::list<FactorPart> parts_;
 };
 
 constexpr PivotRule kRule{-1e-9, 1e-13, 100};
@@ -198,6 +218,24 @@ TEST(Patches, SolveWithTheirCouplings) {
           SCOPED_TRACE(testing::Message() << version->name << ", LU " << lu << ", " << lanes << " lanes");
           for (const Index vectors : {1, 11})
             patch.expect_solve(lanes, storage, 20 * rounding(storage.precision), version, vectors);
+        }
+      }
+    }
+  }
+}
+
+TEST(Patches, SolveWithTheirInverses) {
+  for (const Index interior : {37, 48}) {
+    for (const bool lu : {false, true}) {
+      Patch patch(interior, 150, Sides(lu), true);
+      ASSERT_TRUE(patch.has_couplings());
+      patch.is_inverted = true;
+      for (const Kernels *version : all_kernels()) {
+        ASSERT_EQ(patch.factor(version->for_patches(1), kRule).failed, -1);
+        for (const bool is_masked : {false, true}) {
+          SCOPED_TRACE(testing::Message() << version->name << ", LU " << lu << ", interior " << interior);
+          for (const Index vectors : {1, 5, 16})
+            patch.expect_solve(1, {Precision::half, is_masked}, 20 * rounding(Precision::half), version, vectors);
         }
       }
     }

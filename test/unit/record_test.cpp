@@ -127,7 +127,7 @@ TEST(Records, SpendBytesOnlyWhereTheResolutionNeedsThem) {
   }
 }
 
-TEST(Records, TilesAreStoredTwiceForAFineResolution) {
+TEST(Records, LargeTilesAreInFloatForAFineResolution) {
   Example<float> example(Record::Kind::update, 75, 43, false);
   for (Index k = 0; k < 75 * 43; ++k) example.at(k % 75, k / 75) *= std::exp(-(k % 75) / 4.F);
   const Offset in_float = example.pack({Precision::single}).bytes;
