@@ -32,7 +32,9 @@ PetscErrorCode MatFactorNumeric_PHIF(Mat factor, Mat matrix, const MatFactorInfo
   // Multigrid asks for a shift, since its coarse matrix may be singular and its right-hand side out of the range.
   engine.accepts_any_rhs = info != nullptr && info->shifttype != static_cast<PetscReal>(MAT_SHIFT_NONE);
   PetscCall(engine.set_up({matrix}));
-  PetscCall(engine.serve({phif::Use::answer}));
+  phif::Demand demand{phif::Use::answer};
+  demand.is_hidden = true;
+  PetscCall(engine.serve(demand));
   if (const phif::Failure *failure = engine.failure()) {
     // NaN counts as a zero pivot, as in PETSc's own LU. That is the one error after which PCLU tries the next matrix.
     factor->factorerrortype =

@@ -50,6 +50,7 @@ struct Demand {
   bool is_trusting = false;  // the method stops on inv(F) r, so it cannot see an error that the factor hides
   bool is_flexible =
       false;  // it applies the factor to each true residual or keeps each result, so round-off is harmless
+  bool is_hidden = false;  // the solve is unknown, so a right-hand side may be the residual of a large guess
 };
 
 /// Whether the separators grow as in 3D, where compression pays. A 2D problem, a thin slab or a small block is better

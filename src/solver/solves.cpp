@@ -134,7 +134,7 @@ bool Solver::solve_column(const double *rhs, double *solution, Side first, doubl
 /// Newton's residuals, and those of a Krylov method, shrink while the round-off in their sum does not.
 double Solver::round_off_in(double rhs_norm) {
   pattern_.largest_rhs = std::max(pattern_.largest_rhs, rhs_norm);
-  return tuning::kRoundOffInRhs * pattern_.largest_rhs;
+  return (demand_.is_hidden ? tuning::kRoundOffInResidual : tuning::kRoundOffInRhs) * pattern_.largest_rhs;
 }
 
 bool Solver::is_reachable(const double *residual, Side first, double goal, double rhs_norm) {

@@ -74,6 +74,8 @@ constexpr double kLeastResolved = 1e-20;
 /// starts at the solution has nothing but round-off.
 constexpr double kRoundOffInRhs = 1e-8;
 constexpr double kLeastRhs = 1e-6;
+/// The residual of a guess may hold any round-off, but with more than this no solver meets PETSc's default tolerance.
+constexpr double kRoundOffInResidual = 1e-5;
 
 /// A Krylov iteration besides the preconditioner: for each stored entry, and for each row.
 constexpr double kProductPerEntry = 0.6;

@@ -176,10 +176,10 @@ testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally) {
 }  // namespace
 
 // A barely indefinite matrix, a contact that opens, CG beside Dirichlet rows, a new factor that is far from normal,
-// an old factor of a singular matrix, and a tolerance at the level of round-off.
+// an old factor of a singular matrix, a tolerance at the level of round-off, and a guess with a large null vector.
 TEST(PromiseProperty, SequencesThatAreHardToGetRight) {
   SolveTally tally;
-  for (const int seed : {1225, 3418, 3846, 7535, 5381, 5571, 6882, 11115}) EXPECT_TRUE(keeps_the_promises(seed, tally));
+  for (const int seed : {1225, 3418, 3846, 7535, 5381, 5571, 6882, 11115, 13007}) EXPECT_TRUE(keeps_the_promises(seed, tally));
 }
 
 TEST(PromiseProperty, RandomSequencesOfMatrices) {
