@@ -39,7 +39,9 @@ phif::Demand DemandOf(KSP ksp) {
   demand.tolerance = std::min(ksp->rtol, 0.5);
   demand.definite = ksp->pc_side == PC_SYMMETRIC || (NeedsDefinite(ksp) && !is_symmetric_cg);
   demand.side = ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower;
-  demand.is_trusting = ksp->normtype != KSP_NORM_UNPRECONDITIONED && ksp->normtype != KSP_NORM_NONE;
+  // GMRES loses orthogonality where the factor hides error, and then misjudges even the true residual.
+  const bool sees_errors = ksp->normtype == KSP_NORM_UNPRECONDITIONED && IsAnyOf(ksp, {"cg"});
+  demand.is_trusting = ksp->normtype != KSP_NORM_NONE && !sees_errors;
   demand.is_flexible = IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
   return demand;
 }

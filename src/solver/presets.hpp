@@ -47,7 +47,7 @@ struct Demand {
   bool definite = false;     // the method needs it, so an indefinite matrix is a failure
   Side side = Side::lower;   // the upper one for a solve with the transpose
   double columns = 1;        // the right-hand sides that are at hand
-  bool is_trusting = false;  // the method stops on inv(F) r, so it cannot see an error that the factor hides
+  bool is_trusting = false;  // an error that the factor hides would deceive the method
   bool is_flexible =
       false;  // it applies the factor to each true residual or keeps each result, so round-off is harmless
   bool is_hidden = false;  // the solve is unknown, so a right-hand side may be the residual of a large guess

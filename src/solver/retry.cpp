@@ -66,6 +66,11 @@ Step next(Recipe recipe, const Outcome &outcome) {
       if (recipe.definite || outcome.is_lu) return {Step::fail, recipe, ""};
       return turn_to_lu(recipe, "the matrix is not definite");
     case Result::null_vector:
+      // Compression can only stiffen a Cholesky factor, but it may make the LU of a regular matrix singular.
+      if (outcome.is_lu && recipe.preset < recipe.highest) {
+        recipe.preset = recipe.highest;
+        return {Step::retry, recipe, "the factor is singular, which the matrix may not be"};
+      }
       return as_singular(recipe, "the matrix is singular to working precision");
     case Result::loose_pin:
       ++recipe.moved_pins;

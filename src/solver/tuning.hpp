@@ -31,8 +31,6 @@ constexpr double kLargestNewCondition = 2;
 /// Change::has_loosened can bring one, and those get the second.
 constexpr double kQuickTrial = 0.03;
 constexpr double kDeepTrial = 1e-6;
-/// A method that stops on the true residual needs only an idea of the rate.
-constexpr double kCursoryTrial = 0.15;
 
 /// Reuse may cost a solve this many iterations, however dear a factorization is.
 constexpr double kMostExtraIterations = 25;

@@ -19,7 +19,7 @@ from typing import Callable
 
 import mesh
 from peers import PEERS, is_available, peer_options
-from report import Cell, grid_name, new_figure, save_figure, table, text
+from report import Cell, grid_name, new_figure, save_figure, table
 from runner import FACTOR, ITERATIONS, PEAK, SETUP, STEP, Build, Figures, RunFailed
 
 PHIF_SECONDS, PEER_SECONDS = 200, 4  # of solving, after which the mean step stands for the rest
@@ -82,22 +82,22 @@ CASES = {
     "3d-255": Case(3, None, 255, "", streams=True),
 }
 
-# The rows of the README's table: what it calls each case, and the peers that come near the fastest there.
+# The cases of docs/performance.md, each with the peers that come near the fastest there.
 README = {
-    "2d": ("smooth coefficient", "cholmod cholesky mg"),
-    "3d": ("smooth coefficient", "mg mg-ilu pfmg"),
-    "3d-blobs": ("two materials", "mg mg-ilu pfmg"),
-    "2d-advection": ("advection", "umfpack mg-ilu"),
-    "3d-advection": ("strong advection", "boomeramg-hmis mg-ilu"),
-    "2d-mesh": ("unstructured mesh", "cholmod boomeramg-hmis"),
-    "3d-solid": ("elastic solid", "cholmod mumps icc"),
-    "3d-short-step": ("short steps with consistent mass", "icc"),
-    "2d-two-threads": ("two threads", "cholmod mg"),
-    "3d-two-threads": ("two threads", "cholmod mg-ilu"),
-    "2d-changing": ("a new matrix at every step", "cholmod mg"),
-    "3d-changing": ("a new matrix at every step", "mg"),
-    "3d-default-rtol": ("PETSc's default tolerance", "mg pfmg icc"),
-    "3d-one-solve": ("one solve at that tolerance", "mg pfmg icc"),
+    "2d": "cholmod cholesky mg",
+    "3d": "mg mg-ilu pfmg",
+    "3d-blobs": "mg mg-ilu pfmg",
+    "2d-advection": "umfpack mg-ilu",
+    "3d-advection": "boomeramg-hmis mg-ilu",
+    "2d-mesh": "cholmod boomeramg-hmis",
+    "3d-solid": "cholmod mumps icc",
+    "3d-short-step": "icc",
+    "2d-two-threads": "cholmod mg",
+    "3d-two-threads": "cholmod mg-ilu",
+    "2d-changing": "cholmod mg",
+    "3d-changing": "mg",
+    "3d-default-rtol": "mg pfmg icc",
+    "3d-one-solve": "mg pfmg icc",
 }
 
 
@@ -199,15 +199,6 @@ def summary_row(race: Race) -> list[Cell]:
     return [*row, best, race.score("phif"), race.score(best), f"{ahead:.2f}", race.break_even(best)]
 
 
-def readme_row(race: Race) -> list[Cell]:
-    problem = f"{race.grid()}, {README[race.name][0]}"
-    if "phif" not in race.results or not race.rivals():
-        return [problem, "no result"]
-    best = min(race.rivals(), key=race.score)
-    ours, theirs = race.score("phif"), race.score(best)
-    return [problem, f"{text(ours)} s", f"{text(theirs)} s, `{best}`", f"{theirs / ours:.2g}"]
-
-
 def streaming_row(race: Race) -> list[Cell]:
     ours = race.results["phif"]
     rate, bandwidth = ours["apply rate (GB/s)"], ours["read bandwidth (GB/s)"]
@@ -268,8 +259,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--build", type=Path, default=Path("build"), help="the build directory")
     parser.add_argument("--output", type=Path, help="where to write (default: BUILD/bench)")
     parser.add_argument("--full", action="store_true", help="large grids, and each run twice; needs 24 GiB")
-    parser.add_argument("--readme", action="store_true",
-                        help="the rows of the README's table; also writes it to readme.md")
+    parser.add_argument("--readme", action="store_true", help="the cases of docs/performance.md")
     parser.add_argument("--size", type=int, help="points a side, in place of each case's; mg needs m 2^k + 1")
     parser.add_argument("--repeat", type=int, help="runs of each solver, of which the best counts")
     parser.add_argument("--peers", help="in place of each case's: none, or a list such as " + ",".join(PEERS))
@@ -280,7 +270,7 @@ def parse_arguments() -> argparse.Namespace:
     if unknown := [name for name in args.cases if name not in CASES] + [n for n in args.peers or [] if n not in PEERS]:
         parser.error(f"no case or peer is called {unknown[0]}")
     if args.readme and not set(args.cases) <= set(README):
-        parser.error("the README's cases are " + ", ".join(README))
+        parser.error("the manual's cases are " + ", ".join(README))
     if args.repeat is not None and args.repeat < 1:
         parser.error("--repeat must be at least 1")
     return args
@@ -306,16 +296,12 @@ def main() -> int:
         race = Race(name, case, n, output / "mesh.dat")
         if case.on_mesh:
             mesh.write_mesh_problem(race.matrix, case.on_mesh, n, int(build.petsc["index bytes"]))
-        peers = (README[name][1] if args.readme else case.peers).split() if args.peers is None else args.peers
+        peers = (README[name] if args.readme else case.peers).split() if args.peers is None else args.peers
         run_race(build, race, entrants(race, args.phif, [peer for peer in peers if peer not in missing]), repeat)
         races.append(race)
         (output / "bench.md").write_text(document(races, method), encoding="utf-8")  # An interrupt loses one case.
         plot(races, output / "bench.png")
     print(f"\n{document(races, method)}\nWrote {output / 'bench.md'} and {output / 'bench.png'}.")
-    if args.readme:
-        rows = table(["problem", "PHIF", "fastest other solver in PETSc", "lead"], map(readme_row, races))
-        (output / "readme.md").write_text(rows, encoding="utf-8")
-        print(f"\n{rows}\nWrote {output / 'readme.md'}.")
     return 0 if all("phif" in race.results for race in races) else 1
 
 

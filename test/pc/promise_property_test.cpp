@@ -113,11 +113,11 @@ struct SolveTally {
   int solves = 0, judged = 0;
 };
 
-/// Stops at the first promise that is broken.
-testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally) {
+/// Stops at the first promise that is broken. A `chosen` method replaces the one that the seed draws.
+testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally, const std::optional<PromisedMethod> &chosen = {}) {
   constexpr const char *kLoads[] = {"uniform load", "point load", "noisy load", "smooth solution", "rough solution"};
   Random random(seed);
-  const PromisedMethod method = draw_method(random);
+  const PromisedMethod method = chosen.value_or(draw_method(random));
   Model model(random, method.needs_definite);
   const Layout layout = pick(random, {Geometry::dmda, Geometry::dmda, Geometry::none, Geometry::hidden});
   const bool is_large = random.chance(model.grid().dim == 3 ? 0.85 : 0.1);
@@ -180,6 +180,13 @@ testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally) {
 TEST(PromiseProperty, SequencesThatAreHardToGetRight) {
   SolveTally tally;
   for (const int seed : {1225, 3418, 3846, 7535, 5381, 5571, 6882, 11115, 13007}) EXPECT_TRUE(keeps_the_promises(seed, tally));
+}
+
+// Springs that go, which costs GMRES its orthogonality under the old factor, and a rough LU that is singular.
+TEST(PromiseProperty, SequencesThatStopOnTheTrueResidual) {
+  SolveTally tally;
+  for (const int seed : {31682, 32066})
+    EXPECT_TRUE(keeps_the_promises(seed, tally, PromisedMethod{"fgmres", PromisedMethod::residual, false, ""}));
 }
 
 TEST(PromiseProperty, RandomSequencesOfMatrices) {

@@ -66,9 +66,9 @@ TEST(Promise, ReuseWhenASmallBodyComesLoose) {
     Solver solver(system, by_krylov());
     solver.solve(before.rhs);
     if (seed % 2 == 1) {  // a solve that stops on the true residual comes between, and needs no close look
-      solver.add_options("-ksp_pc_side right -ksp_norm_type unpreconditioned");
+      solver.add_options("-ksp_type cg -ksp_norm_type unpreconditioned");
       next_solve(solver, system, after);
-      solver.add_options("-ksp_pc_side left -ksp_norm_type preconditioned");
+      solver.add_options("-ksp_type gmres -ksp_norm_type preconditioned");
     }
     EXPECT_TRUE(is_right(next_solve(solver, system, after), exact)) << "seed " << seed;
   }

@@ -90,6 +90,8 @@ constexpr RetryRow kRetryRows[] = {
     {"half definite", cholesky(Result::not_definite), "half definite singular"},
     {"half definite singular", cholesky(Result::not_definite), "fail"},
     {"fine", cholesky(Result::null_vector), "fine singular"},
+    {"rough", lu(Result::null_vector), "exact"},
+    {"exact", lu(Result::null_vector), "exact singular"},
     {"half", lu(Result::loose_pin), "half moved"},
     {"half", lu(Result::needs_pivots), "half deferred"},
 
