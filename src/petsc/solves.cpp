@@ -39,15 +39,18 @@ phif::Demand DemandOf(KSP ksp) {
   demand.tolerance = std::min(ksp->rtol, 0.5);
   demand.definite = ksp->pc_side == PC_SYMMETRIC || (NeedsDefinite(ksp) && !is_symmetric_cg);
   demand.side = ksp->transpose_solve == PETSC_TRUE ? phif::Side::upper : phif::Side::lower;
+  demand.stops_on_residual = ksp->normtype == KSP_NORM_UNPRECONDITIONED;
   // GMRES loses orthogonality where the factor hides error, and then misjudges even the true residual.
-  const bool sees_errors = ksp->normtype == KSP_NORM_UNPRECONDITIONED && IsAnyOf(ksp, {"cg"});
+  const bool sees_errors = demand.stops_on_residual && IsAnyOf(ksp, {"cg"});
   demand.is_trusting = ksp->normtype != KSP_NORM_NONE && !sees_errors;
   demand.is_flexible = IsAnyOf(ksp, {"cg", "fcg", "fgmres", "gcr"});
   return demand;
 }
 
-/// Only then does a singular Pmat say anything about the system.
-bool SolvesWithPmat(PC pc, KSP ksp) { return pc->mat == pc->pmat && !IsLeastSquares(ksp); }
+/// Only then does PHIF's copy say anything about the system. A program that reuses its preconditioner keeps an old one.
+bool SolvesWithPmat(PC pc, KSP ksp) {
+  return pc->mat == pc->pmat && pc->matstate == reinterpret_cast<PetscObject>(pc->pmat)->state && !IsLeastSquares(ksp);
+}
 
 /// On a singular matrix, the residual that a Krylov method tracks can vanish though the system has no solution. A true
 /// residual that is far larger may also come from a loose factor, so the solver has the last word.
@@ -93,7 +96,9 @@ PetscErrorCode PCPreSolve_PHIF(PC pc, KSP ksp, Vec b, Vec /*x*/) {
   state.solve = {};
   PetscCall(phif::call_users_presolve(pc, ksp));
   PetscCall(PCSetUp(pc));
-  PetscCall(PHIFPrepare(pc, DemandOf(ksp)));
+  phif::Demand demand = DemandOf(ksp);
+  demand.can_polish = SolvesWithPmat(pc, ksp) && !engine.has_null_space();
+  PetscCall(PHIFPrepare(pc, demand));
   if (ksp->transpose_solve == PETSC_FALSE && SolvesWithPmat(pc, ksp)) PetscCall(engine.check_empty_rows(b));
   engine.accepts_any_rhs = engine.has_null_space() || pc->mat != pc->pmat;
   if (ksp->reason == KSP_DIVERGED_PC_FAILED && engine.failure() == nullptr) ksp->reason = KSP_CONVERGED_ITERATING;
@@ -114,8 +119,7 @@ PetscErrorCode PCPostSolve_PHIF(PC pc, KSP ksp, Vec b, Vec x) {
                                ksp->reason == KSP_CONVERGED_HAPPY_BREAKDOWN;
     if (met_tolerance && engine.solver().is_singular() && SolvesWithPmat(pc, ksp))
       PetscCall(CheckConsistency(pc, ksp, b, x));
-    const bool is_plain = SolvesWithPmat(pc, ksp) && !engine.has_null_space();
-    if (met_tolerance && ksp->reason != KSP_CONVERGED_ATOL && is_plain) PetscCall(engine.polish(b, x));
+    if (met_tolerance && ksp->reason != KSP_CONVERGED_ATOL) PetscCall(engine.polish(b, x));
   }
   if (engine.failure() != nullptr) ksp->reason = KSP_DIVERGED_PC_FAILED;
   PetscCall(PHIFReport(pc));

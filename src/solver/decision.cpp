@@ -25,9 +25,9 @@ class Situation {
                              : held().is_stale    ? review_stale()
                              : holds_incomplete() ? review_incomplete()
                                                   : review_fresh();
-    // Round-off makes the apply nonlinear. It varies by a factor of 30 from vector to vector.
-    if (verdict.action == Decision::keep && iterates() && !demand_.is_flexible &&
-        held().round_off > demand_.tolerance / 10)
+    // Round-off makes the apply nonlinear. It varies by a factor of 30 from vector to vector. A polish squares it.
+    const double harmless = demand_.can_polish ? std::sqrt(demand_.tolerance) : demand_.tolerance;
+    if (verdict.action == Decision::keep && iterates() && !demand_.is_flexible && held().round_off > harmless / 10)
       return {Decision::raise, "the method cannot see the round-off in an apply", {}, Use::answer};
     if (verdict.action != Decision::make) return verdict;
     if (rents()) return {Decision::make, verdict.reason, recipe(Preset::incomplete)};

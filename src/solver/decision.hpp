@@ -35,7 +35,7 @@ struct Facts {
     bool is_stale = false;
     double change = 1;               // Change::condition_bound of the latest matrix
     std::optional<Quality> quality;  // for the latest matrix and the demand's side, once that is known
-    double round_off = 0;            // the share of the error that an iteration left, if round-off may be the cause
+    double round_off = 0;            // of an apply, relative to its result
   };
   std::optional<Held> held;
 

@@ -114,7 +114,7 @@ bool Inverse::looks_singular() {
   const Array<double> equations = units(Side::lower);
   Array<double> weights = units(Side::upper);
   for (double &weight : weights) weight = 1 / weight;
-  const Gcr measure(given(), weights);
+  const Gcr measure(given(), weights.data());
   Array<double> x(weights.size());
   for (Index row = 0; row < count(x); ++row) x[row] = random_entry(given().global(row)) * equations[row];
   solve(x, x);

@@ -26,16 +26,15 @@ double sum_of(Index first, Index end, Term term) {
 
 /// The weighted product of x and y. Each run of rows is first handed to `prepare`, so that it is read only once.
 template <class Prepare>
-double product_of(const Pattern &pattern, const Array<double> &weights, const double *x, const double *y,
-                  Prepare prepare) {
+double product_of(const Pattern &pattern, const double *w, const double *x, const double *y, Prepare prepare) {
   const auto plain = [=](Offset i) { return x[i] * y[i]; };
-  const auto weighted = [=, w = weights.data()](Offset i) { return (w[i] * x[i]) * (w[i] * y[i]); };
+  const auto weighted = [=](Offset i) { return (w[i] * x[i]) * (w[i] * y[i]); };
   const std::vector<double> parts = map_ranges(pattern.rows(), kRowsForAThread, [&](Index start, Index stop) {
     double sum = 0;
     for (Index first = start; first < stop; first += kRowsInCache) {
       const Index end = std::min(first + kRowsInCache, stop);
       prepare(first, end);
-      sum += weights.empty() ? sum_of(first, end, plain) : sum_of(first, end, weighted);
+      sum += w == nullptr ? sum_of(first, end, plain) : sum_of(first, end, weighted);
     }
     return sum;
   });

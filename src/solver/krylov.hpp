@@ -13,8 +13,8 @@ class Gcr {
  public:
   using Vector = Array<double>;
 
-  /// Borrows the weights. If there are none, they are ones.
-  Gcr(const Pattern &pattern, const Vector &weights) : pattern_(pattern), weights_(weights) {}
+  /// Borrows the weights. Without any, they are ones.
+  explicit Gcr(const Pattern &pattern, const double *weights = nullptr) : pattern_(pattern), weights_(weights) {}
 
   double norm(const Vector &residual) const { return std::sqrt(dot(residual, residual)); }
 
@@ -39,7 +39,7 @@ class Gcr {
   double subtract_and_dot(double factor, const Vector &x, Vector &y, const Vector &z) const;
 
   const Pattern &pattern_;
-  const Vector &weights_;
+  const double *weights_;
   std::vector<Step> steps_;
   double residual_square_ = 0;
 };

@@ -43,14 +43,16 @@ enum class Use {
 
 struct Demand {
   Use use = Use::fixed;
-  double tolerance = 0;      // of the iteration
-  bool definite = false;     // the method needs it, so an indefinite matrix is a failure
-  Side side = Side::lower;   // the upper one for a solve with the transpose
-  double columns = 1;        // the right-hand sides that are at hand
-  bool is_trusting = false;  // an error that the factor hides would deceive the method
+  double tolerance = 0;            // of the iteration
+  bool definite = false;           // the method needs it, so an indefinite matrix is a failure
+  Side side = Side::lower;         // the upper one for a solve with the transpose
+  double columns = 1;              // the right-hand sides that are at hand
+  bool is_trusting = false;        // an error that the factor hides would deceive the method
+  bool stops_on_residual = false;  // and not on inv(F) r
   bool is_flexible =
       false;  // it applies the factor to each true residual or keeps each result, so round-off is harmless
-  bool is_hidden = false;  // the solve is unknown, so a right-hand side may be the residual of a large guess
+  bool can_polish = false;  // the operator is the matrix itself, so the answer can be checked afterwards
+  bool is_hidden = false;   // the solve is unknown, so a right-hand side may be the residual of a large guess
 };
 
 /// Whether the separators grow as in 3D, where compression pays. A 2D problem, a thin slab or a small block is better

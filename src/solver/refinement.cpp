@@ -52,7 +52,7 @@ class Refinement {
 
  private:
   void iterate() {
-    Gcr gcr(pattern_, weights_);
+    Gcr gcr(pattern_, weights_.data());
     const double goal = kEpsilon * gcr.norm(residual_);
     for (int k = 0; k < kRestart; ++k) {
       Array<double> direction(pattern_.vertices());
@@ -144,17 +144,27 @@ Refined refine(const System &system, Approximation &factor, Side side, const dou
   return {refinement.run(), refinement.iterations};
 }
 
+bool is_stable(const System &system, Approximation &factor, Side side) {
+  const Pattern &pattern = system.pattern();
+  Array<double> b = factor.inverse().units(side);
+  for (Index row = 0; row < pattern.rows(); ++row)
+    b[row] = random_entry(pattern.global(row)) * (side == Side::lower ? b[row] : 1 / b[row]);
+  Array<double> x(b.size());
+  pattern.comm().check();
+  factor.solve(b.data(), x.data(), side);
+  return refine(system, factor, side, b.data(), x.data()).is_solution;
+}
+
 // With a precise residual r, inv(F) r is the error as nearly as inv(F) A is the identity, however ill-conditioned A is.
 void polish(const System &system, Approximation &factor, Side side, const double *b, double *x, double tolerance) {
   const Pattern &pattern = system.pattern();
-  const Array<double> ones;
   Array<double> trial(x, x + pattern.rows());
   trial.resize(pattern.vertices());
   Array<double> error(trial.size());
   for (double before = HUGE_VAL;;) {
     Array<double> work = system.precise_residual(side, b, trial);
     factor.solve(work.data(), error.data(), side);
-    Gcr gcr(pattern, ones);
+    Gcr gcr(pattern);
     const double size = gcr.norm(error);
     if (!(size < before / 2)) return;
     before = size;
@@ -172,8 +182,7 @@ void polish(const System &system, Approximation &factor, Side side, const double
 // The steps converge to the forces on the pins. A Krylov method would go on, and take its own round-off for progress.
 bool is_reachable(const System &system, Approximation &factor, Side side, const double *b, double goal) {
   const Pattern &pattern = system.pattern();
-  const Array<double> ones;
-  const Gcr measure(pattern, ones);
+  const Gcr measure(pattern);
   Array<double> residual(b, b + pattern.rows());
   Array<double> step(pattern.vertices());
   Array<double> image(pattern.vertices());

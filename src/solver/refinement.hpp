@@ -16,6 +16,9 @@ struct Refined {
 Refined refine(const System &system, Approximation &factor, Side side, const double *b, double *x,
                bool is_pinned = true);
 
+/// Collective. Whether refinement solves for a random right-hand side.
+bool is_stable(const System &system, Approximation &factor, Side side);
+
 /// Collective, for a regular A. Improves x until its relative error is below `tolerance`, or stops falling.
 void polish(const System &system, Approximation &factor, Side side, const double *b, double *x, double tolerance);
 

@@ -25,7 +25,7 @@ enum class Result {
   good,
   slow,      // it is safe, but takes many iterations
   unsafe,    // a Krylov method could stop at a wrong answer
-  unstable,  // even in the units that suit it best
+  unstable,  // so much that refinement stalls
   small_pivot,
   null_vector,   // inverse iteration has found one that is not pinned
   loose_pin,     // a null vector is tiny at the pins; a better row has been found

@@ -7,6 +7,7 @@
 #include "solver/guard.hpp"
 #include "solver/matching.hpp"
 #include "solver/pins.hpp"
+#include "solver/refinement.hpp"
 #include "solver/tuning.hpp"
 
 namespace phif {
@@ -116,6 +117,12 @@ void Solver::compare_with_factored() {
   }
 }
 
+/// What an iteration left in the trial, if the factor is so accurate that round-off may be the cause.
+double Solver::round_off_of_apply() const {
+  const Report &made = made_.report;
+  return made.recipe.preset >= Preset::tight && made.trial && !is_singular() ? made.trial->rate : 0;
+}
+
 Facts Solver::facts() const {
   Facts facts;
   facts.demand = demand_;
@@ -123,15 +130,13 @@ Facts Solver::facts() const {
   const Survey &survey = system().survey();
   facts.is_lopsided = (survey.has_border && survey.penalty_rows == 0) || factor_.form().rescaled;
   if (has_factor()) {
-    const Report &made = made_.report;
-    const bool is_double = made.recipe.preset >= Preset::tight;
-    facts.held = {made.recipe,
+    facts.held = {made_.report.recipe,
                   factor_.is_lu(),
                   factor_.asymmetry(),
                   !matrix_.change.is_near,
                   matrix_.change.condition_bound,
                   matrix_.quality[demand_.side],
-                  is_double && made.trial && !is_singular() ? made.trial->rate : 0};
+                  round_off_of_apply()};
   }
   add_prices(facts, system(), factor_.inverse(), made_.costs, pattern_.compresses_badly);
   return facts;
@@ -179,7 +184,7 @@ void Solver::measure() {
   const bool is_new = matrix_.change.is_near && !factor_.is_incomplete();
   const bool is_deep = is_new || (matrix_.change.has_loosened && demand_.is_trusting);
   if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
-  Quality quality = made_.trials[side]->run(system(), is_deep ? tuning::kDeepTrial : tuning::kQuickTrial);
+  Quality quality = made_.trials[side]->run(system(), is_deep ? tuning::kDeepTrial : tuning::kQuickTrial, is_new);
   quality.is_cursory = matrix_.change.has_loosened && !is_deep;
   trace_.note(format("tries the factor: an iteration leaves %.2g of the error, and the condition estimate is %.3g",
                      quality.rate, quality.condition));
@@ -292,9 +297,7 @@ Result Solver::judge(const Recipe &recipe) {
   const Quality &quality = *matrix_.quality[demand_.side];
   if (quality.rate <= tuning::kSlowRate && quality.condition <= tuning::kLargestNewCondition) return Result::good;
   if (quality.is_safe()) return Result::slow;
-  const bool is_stable =
-      !is_last || !factor_.is_lu() || Trial(factor_, demand_.side, true).run(system(), tuning::kQuickTrial).is_safe();
-  return is_stable ? Result::unsafe : Result::unstable;
+  return !is_last || !factor_.is_lu() || is_stable(system(), factor_, demand_.side) ? Result::unsafe : Result::unstable;
 }
 
 void Solver::record_solve(int iterations, bool converged) {

@@ -101,6 +101,7 @@ class Solver {
   std::string place_of(Global row) const;
   void load(const Input &input);
   void compare_with_factored();
+  double round_off_of_apply() const;
   Facts facts() const;
   void meet_demand();
   void make(const Facts &facts, const Recipe &asked);

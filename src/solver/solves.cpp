@@ -1,9 +1,33 @@
 // What the solver does with its factor.
 #include "solver/guard.hpp"
+#include "solver/krylov.hpp"
 #include "solver/refinement.hpp"
 #include "solver/tuning.hpp"
 
 namespace phif {
+namespace {
+
+/// The 2-norms of b - A x, of |A| |x| and of b.
+struct Norms {
+  double residual;
+  double terms;
+  double rhs;
+};
+
+Norms norms_of(const System &system, Side side, const double *b, const double *x) {
+  const Pattern &pattern = system.pattern();
+  Array<double> copy(x, x + pattern.rows());
+  Array<double> residual(pattern.vertices());
+  Array<double> terms(residual.size());
+  copy.resize(residual.size());
+  pattern.comm().check();
+  system.multiply(side, copy, residual, terms);
+  for (Index row = 0; row < pattern.rows(); ++row) residual[row] -= copy[row] = b[row];
+  const Gcr measure(pattern);
+  return {measure.norm(residual), measure.norm(terms), measure.norm(copy)};
+}
+
+}  // namespace
 
 /// Calls act(in, out) with the equations in the order of the system. They index the input, or for A^T the output.
 template <class Act>
@@ -67,20 +91,31 @@ bool Solver::solve(MatrixView<const double> in, MatrixView<double> out, Side fir
   return is_solved;
 }
 
+// A true residual may be larger than the error by the sensitivity again, unless the method has seen it. The worst that
+// was found came to a four-hundredth of that.
 bool Solver::needs_polish() const {
   const std::optional<Trial> &trial = made_.trials[demand_.side];
-  const bool is_regular = !is_singular() && system().survey().empty_rows == 0;
+  if (!demand_.can_polish || !demand_.is_trusting || !trial || is_singular()) return false;
+  if (!demand_.is_flexible && round_off_of_apply() > demand_.tolerance / 10) return true;
   const bool may_grow = factor_.is_lu() && !system().survey().is_dominant();
-  const double round_off = 0x1p-53 * (may_grow ? tuning::kLargeGrowth : 1);
-  return demand_.is_trusting && trial && is_regular && trial->sensitivity() * round_off > demand_.tolerance;
+  const double error =
+      trial->sensitivity() * std::numeric_limits<double>::epsilon() * (may_grow ? tuning::kLargeGrowth : 1);
+  if (!demand_.stops_on_residual) return error > demand_.tolerance;
+  return !demand_.is_flexible && !factor_.is_incomplete() && error * trial->sensitivity() > 100 * demand_.tolerance;
 }
 
 void Solver::polish(MatrixView<const double> in, MatrixView<double> out, Side first) {
   guarded([&] {
     const Trace::Scope scope(trace_, Phase::trial);
     for (Index v = 0; v < in.cols; ++v) {
-      in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first,
-               [&](const double *b, double *x) { phif::polish(system(), factor_, first, b, x, demand_.tolerance); });
+      in_order(in.col_range(v, 1).data, out.col_range(v, 1).data, first, [&](const double *b, double *x) {
+        if (!demand_.stops_on_residual) return phif::polish(system(), factor_, first, b, x, demand_.tolerance);
+        const Norms norms = norms_of(system(), first, b, x);
+        if (norms.residual > 2 * demand_.tolerance * norms.rhs) {
+          refine(system(), factor_, first, b, x);
+          phif::polish(system(), factor_, first, b, x, 0);
+        }
+      });
     }
   });
 }
@@ -97,7 +132,6 @@ bool Solver::replace_factor(Side side) {
 /// The solution is inv(F) rhs, and both are in units of `scale`. Where refinement stalls on a regular matrix, the
 /// factor is to blame.
 bool Solver::solve_column(const double *rhs, double *solution, Side first, double scale) {
-  const Index rows = system().pattern().rows();
   const Refined refined = refine(system(), factor_, first, rhs, solution);
   bool is_solved = refined.is_solution;
   if (matrix_.quality[demand_.side]) history_ = after_solve(history_, facts(), refined.iterations, true);
@@ -109,24 +143,16 @@ bool Solver::solve_column(const double *rhs, double *solution, Side first, doubl
   }
   if (is_singular() || system().survey().empty_rows > 0) {
     // What the pins hold is out of reach, unless it is round-off: that of the solve, or that in b.
-    Array<double> copy(solution, solution + rows);
-    Array<double> product(system().pattern().vertices());
-    Array<double> terms(product.size());
-    copy.resize(product.size());
-    comm_.check();
-    system().multiply(first, copy, product, terms);
-    std::array<double, 3> squares{};
-    for (Index row = 0; row < rows; ++row) {
-      const double residual = rhs[row] - product[row];
-      squares = {squares[0] + residual * residual, squares[1] + terms[row] * terms[row],
-                 squares[2] + rhs[row] * rhs[row]};
+    const Norms norms = norms_of(system(), first, rhs, solution);
+    const double in_rhs = round_off_in(scale * norms.rhs) / scale;
+    const double limit = std::max(tuning::kAcceptableError * norms.terms, in_rhs);
+    is_solved = norms.residual <= (is_solved ? limit : in_rhs);
+    // A null vector that has escaped its pin is held by a pivot, and then the pin is one too many. The limit stays,
+    // since a solution that blows up holds to its own round-off.
+    if (!is_solved && factor_.has_pinned_pivots()) {
+      is_solved = refine(system(), factor_, first, rhs, solution, false).is_solution &&
+                  norms_of(system(), first, rhs, solution).residual <= limit;
     }
-    comm_.sum(squares.data(), count(squares));
-    const double of_solve = is_solved ? tuning::kAcceptableError * std::sqrt(squares[1]) : 0;
-    is_solved = std::sqrt(squares[0]) <= std::max(of_solve, round_off_in(scale * std::sqrt(squares[2])) / scale);
-    // A null vector that has escaped its pin is held by a pivot, and then the pin is one too many.
-    if (!is_solved && factor_.has_pinned_pivots())
-      is_solved = refine(system(), factor_, first, rhs, solution, false).is_solution;
   }
   return is_solved;
 }

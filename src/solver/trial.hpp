@@ -11,25 +11,25 @@ namespace phif {
 /// error. A trial belongs to one factor and one side. All operations are collective.
 class Trial {
  public:
-  /// With `is_scaled`, it measures in the units of the equilibrated matrix, in which any stable factor does well.
-  Trial(Approximation &factor, Side side, bool is_scaled = false);
+  Trial(Approximation &factor, Side side);
 
-  /// Iterates until the largest error has fallen to the share `goal`, or the factor has proved unsafe.
-  Quality run(const System &system, double goal);
+  /// Iterates until the largest error has fallen to the share `goal`, or the factor has proved unsafe. With
+  /// `seeks_spikes`, it also takes one step with the transpose.
+  Quality run(const System &system, double goal, bool seeks_spikes = false);
 
   /// By row, about inv(F) |A| 1: how far the unknown moves if each equation is off by its own size.
   const Array<float> &softness() const { return softness_; }
   /// How far the solution moves, relatively, for each unit of round-off in the equations. Its signs are random, so its
-  /// effect is at least that of a smooth load over the root of their number.
+  /// loads add up as their 2-norm does.
   double sensitivity() const { return sensitivity_; }
 
  private:
-  double largest(const Array<double> &x) const;
+  /// Leaves the solution in x.
+  double spike_response(const System &system, const Array<double> &image, Array<double> &x, Array<double> &work);
 
   Approximation *factor_;
   Side side_;
-  Array<double> weights_;  // empty for the user's units
-  Array<double> solution_;
+  Array<float> solution_;
   Array<float> softness_;
   double sensitivity_ = 0;
 };

@@ -114,7 +114,8 @@ struct SolveTally {
 };
 
 /// Stops at the first promise that is broken. A `chosen` method replaces the one that the seed draws.
-testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally, const std::optional<PromisedMethod> &chosen = {}) {
+testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally,
+                                            const std::optional<PromisedMethod> &chosen = {}) {
   constexpr const char *kLoads[] = {"uniform load", "point load", "noisy load", "smooth solution", "rough solution"};
   Random random(seed);
   const PromisedMethod method = chosen.value_or(draw_method(random));
@@ -179,14 +180,18 @@ testing::AssertionResult keeps_the_promises(int seed, SolveTally &tally, const s
 // an old factor of a singular matrix, a tolerance at the level of round-off, and a guess with a large null vector.
 TEST(PromiseProperty, SequencesThatAreHardToGetRight) {
   SolveTally tally;
-  for (const int seed : {1225, 3418, 3846, 7535, 5381, 5571, 6882, 11115, 13007}) EXPECT_TRUE(keeps_the_promises(seed, tally));
+  for (const int seed : {1225, 3418, 3846, 7535, 5381, 5571, 6882, 11115, 13007})
+    EXPECT_TRUE(keeps_the_promises(seed, tally));
 }
 
-// Springs that go, which costs GMRES its orthogonality under the old factor, and a rough LU that is singular.
+// Springs that go, which costs GMRES its orthogonality under the old factor; a rough LU that is singular; and an
+// exact one that only refinement shows to be stable.
 TEST(PromiseProperty, SequencesThatStopOnTheTrueResidual) {
   SolveTally tally;
-  for (const int seed : {31682, 32066})
+  for (const int seed : {31682, 32066, 40428})
     EXPECT_TRUE(keeps_the_promises(seed, tally, PromisedMethod{"fgmres", PromisedMethod::residual, false, ""}));
+  const PromisedMethod on_the_right{"bcgs -ksp_pc_side right", PromisedMethod::residual, false, ""};
+  for (const int seed : {42677, 45271}) EXPECT_TRUE(keeps_the_promises(seed, tally, on_the_right)) << "stiff springs";
 }
 
 TEST(PromiseProperty, RandomSequencesOfMatrices) {

@@ -74,6 +74,16 @@ TEST(Promise, ReuseWhenASmallBodyComesLoose) {
   }
 }
 
+// The tolerance is so tight that PHIF would polish the answer, but its copy of the matrix is the old one.
+TEST(Promise, ReuseThatTheProgramAsksFor) {
+  const Problem before = heated_halves(1, 0), after = heated_halves(1, 0.5);
+  System system(before);
+  Solver solver(system, by_krylov(1e-14) + " -ksp_reuse_preconditioner");
+  solver.solve(before.rhs);
+  EXPECT_TRUE(is_right(next_solve(solver, system, after), exact_solution(after), 1e-9));
+  EXPECT_EQ(solver.counts().first, 1);
+}
+
 TEST(Promise, ReuseWhenABeamGainsMass) {
   Problem beam = elasticity({300, 8}, Boundary::free);
   beam.null_space.clear();

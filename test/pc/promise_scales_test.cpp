@@ -67,6 +67,21 @@ TEST(Promise, PenaltySpringsTieTwoBlocks) {
   EXPECT_TRUE(is_right(Solver(system, kPreonly).solve(rhs), known, 1e-6));
 }
 
+// A factor in float would answer the jump across the link with an error as wide as the domain. That inflates the norm
+// which the tolerance is relative to, the more so the less else there is in the solution.
+TEST(Promise, OneStiffLink) {
+  for (int seed = 420; seed < 420 + command_line("-seeds", scaled(20, 2000)); ++seed) {
+    Random random(seed);
+    Problem problem = laplacian({58, 58});
+    const int node = 58 * random.integer(1, 56) + random.integer(1, 55);
+    problem.connect(node, node + 1, std::pow(10, random.real(6, 9.3)));
+    Vector known = random.vector(problem.size(), -0.02, 0.02);
+    known[node] = 1;
+    const System system(problem);
+    EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(rhs_for(problem, known)), known)) << "seed " << seed;
+  }
+}
+
 TEST(Promise, LooseFactorOfAVolumeThatNearlyFloats) {
   Problem problem = insulated_body({28, 28, 28});
   problem.shift(1e-9);

@@ -194,6 +194,9 @@ TEST(Decision, WhatTheMethodCanSee) {
   ROW(holding(kFine).with(noisy).loosely(), "keep");
   ROW(holding(kFine).with(noisy).used(Use::answer), "keep");
   ROW(holding(kFine).with(noisy).with([](Case &c) { c.demand.is_flexible = true; }), "keep");
+  const auto polished = [](Case &c) { c.demand.can_polish = true; };
+  ROW(holding(kFine).with(noisy).with(polished), "keep");
+  ROW(holding(kFine).with(polished).with([](Case &c) { c.held->round_off = 2e-6; }), "as answer");
   ROW(holding(kFine).with(noisy).outgrown(), "fine");
 }
 
