@@ -149,7 +149,7 @@ class Situation {
   }
 
   Decision review_incomplete() const {
-    if (iterates() && !held().quality) return {Decision::measure, "the factor has not been tried"};
+    if (iterates() && !is_measured()) return {Decision::measure, "the factor has not been tried"};
     return rents() ? Decision{Decision::keep, "the incomplete factor is still the cheapest"}
                    : replace("the incomplete factor no longer serves");
   }

@@ -76,6 +76,7 @@ class Refinement {
     for (Index i = 0; i < n_; ++i) {
       residual_[i] = b_[i] - residual_[i];
       slack_[i] = 4 * kEpsilon * (4 + std::sqrt(pattern_.degree(i))) * (slack_[i] + std::abs(b_[i]));
+      if (!weights_.empty()) slack_[i] = std::min(slack_[i], tuning::kAcceptableError / weights_[i]);
     }
   }
 

@@ -182,10 +182,11 @@ void Solver::measure() {
   const Trace::Scope scope(trace_, Phase::trial);
   const Side side = demand_.side;
   const bool is_new = matrix_.change.is_near && !factor_.is_incomplete();
-  const bool is_deep = is_new || (matrix_.change.has_loosened && demand_.is_trusting);
+  const bool may_hide = matrix_.change.has_loosened || (factor_.is_incomplete() && !system().survey().is_dominant());
+  const bool is_deep = is_new || (may_hide && demand_.is_trusting);
   if (!made_.trials[side]) made_.trials[side].emplace(factor_, side);
   Quality quality = made_.trials[side]->run(system(), is_deep ? tuning::kDeepTrial : tuning::kQuickTrial, is_new);
-  quality.is_cursory = matrix_.change.has_loosened && !is_deep;
+  quality.is_cursory = may_hide && !is_deep;
   trace_.note(format("tries the factor: an iteration leaves %.2g of the error, and the condition estimate is %.3g",
                      quality.rate, quality.condition));
   matrix_.quality[side] = quality;

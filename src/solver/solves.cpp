@@ -144,15 +144,11 @@ bool Solver::solve_column(const double *rhs, double *solution, Side first, doubl
   if (is_singular() || system().survey().empty_rows > 0) {
     // What the pins hold is out of reach, unless it is round-off: that of the solve, or that in b.
     const Norms norms = norms_of(system(), first, rhs, solution);
-    const double in_rhs = round_off_in(scale * norms.rhs) / scale;
-    const double limit = std::max(tuning::kAcceptableError * norms.terms, in_rhs);
-    is_solved = norms.residual <= (is_solved ? limit : in_rhs);
-    // A null vector that has escaped its pin is held by a pivot, and then the pin is one too many. The limit stays,
-    // since a solution that blows up holds to its own round-off.
-    if (!is_solved && factor_.has_pinned_pivots()) {
-      is_solved = refine(system(), factor_, first, rhs, solution, false).is_solution &&
-                  norms_of(system(), first, rhs, solution).residual <= limit;
-    }
+    const double of_solve = is_solved ? tuning::kAcceptableError * norms.terms : 0;
+    is_solved = norms.residual <= std::max(of_solve, round_off_in(scale * norms.rhs) / scale);
+    // A null vector that has escaped its pin is held by a pivot, and then the pin is one too many.
+    if (!is_solved && factor_.has_pinned_pivots())
+      is_solved = refine(system(), factor_, first, rhs, solution, false).is_solution;
   }
   return is_solved;
 }

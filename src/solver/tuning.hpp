@@ -27,8 +27,8 @@ constexpr double kSlowRate = 0.15;
 constexpr double kLargestNewCondition = 2;
 
 /// A trial runs until the largest error of a known solution has fallen to a share. A smooth mode that the factor hides
-/// is far larger than the first. A local one escapes with a chance of some 20 times the share. Only a new factor or
-/// Change::has_loosened can bring one, and those get the second.
+/// is far larger than the first. A local one escapes with a chance of some 20 times the share. Only a new factor, a
+/// diagonal that does not dominate or Change::has_loosened can bring one, and those get the second.
 constexpr double kQuickTrial = 0.03;
 constexpr double kDeepTrial = 1e-6;
 

@@ -82,6 +82,27 @@ TEST(Promise, OneStiffLink) {
   }
 }
 
+// A short step gets the incomplete factor. It misses that four unknowns, each coupled to the next with the sign of the
+// diagonal, can move almost freely by turns. A trial's vector may have next to none of that mode.
+TEST(Promise, IncompleteFactorBesideALooseRing) {
+  for (int seed = 0; seed < command_line("-seeds", scaled(60, 2000)); ++seed) {
+    Random random(seed);
+    Problem problem = laplacian({30, 30});
+    problem.shift(4);
+    const int corner = 30 * random.integer(1, 27) + random.integer(1, 27);
+    const std::array ring{corner, corner + 1, corner + 31, corner + 30};
+    for (const int node : ring) {
+      for (auto &[other, value] : problem.rows[node]) value = problem.rows[other][node] = 0;
+      problem.rows[node][node] = 2 + 1e-6;
+    }
+    for (int k = 0; k < 4; ++k) problem.rows[ring[k]][ring[(k + 1) % 4]] = problem.rows[ring[(k + 1) % 4]][ring[k]] = 1;
+    problem.connect(0, 2, -3);  // so that the diagonal does not dominate
+    const Vector known = random.vector(problem.size());
+    const System system(problem);
+    EXPECT_TRUE(is_right(Solver(system, by_krylov()).solve(rhs_for(problem, known)), known)) << "seed " << seed;
+  }
+}
+
 TEST(Promise, LooseFactorOfAVolumeThatNearlyFloats) {
   Problem problem = insulated_body({28, 28, 28});
   problem.shift(1e-9);

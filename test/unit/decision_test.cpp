@@ -182,6 +182,8 @@ TEST(Decision, WhatTheMethodCanSee) {
   ROW(holding(kFine).stale(kGlimpsed), "keep");
   ROW(holding(kFine).stale(kGlimpsed).with(trusting), "measure");
   ROW(holding(kFine).stale(kClose).with(trusting), "keep");
+  ROW(dominant().holding(kIncomplete).tried(kGlimpsed), "keep");
+  ROW(dominant().holding(kIncomplete).tried(kGlimpsed).with(trusting), "measure");
   ROW(holding(kExact).tried(kGlimpsed), "keep");
   ROW(holding(kExact).tried(kGlimpsed).with(trusting), "measure");
 
