@@ -109,7 +109,7 @@ class Solver {
   Result judge(const Recipe &recipe);
   void measure();
   bool replace_factor(Side side);
-  bool solve_column(const double *b, double *x, Side first, double scale);
+  bool solve_column(const double *rhs, double *solution, Side first, double scale);
   double round_off_in(double rhs_norm);
 
   /// What lasts as long as the places of the nonzeros.
