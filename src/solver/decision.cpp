@@ -100,8 +100,9 @@ class Situation {
     // The price outweighs a few short solves. In 2D it is so low that the first factor had better be made to last.
     const bool is_loose = demand_.tolerance >= row_of(Preset::single).rate;
     const bool is_brief = !is_settled() && (facts_.is_3d_like || past_.pattern.changes);
-    // A factor that will be used stale gains nothing from being accurate.
-    if ((is_loose && is_brief) || expects_drift()) return Preset::rough;
+    if (is_loose && is_brief) return Preset::rough;
+    // A factor that will be used stale gains little from being accurate, and in 3D accuracy is dear.
+    if (expects_drift()) return facts_.is_3d_like ? Preset::rough : Preset::half;
     if (facts_.is_3d_like) return Preset::half;
     return is_loose ? Preset::single : Preset::fine;
   }

@@ -51,6 +51,18 @@ bool is_near(const System &old, const System &now, double tolerance) {
                     [&](const Entry &a, const Entry &b) { return is_close(a.value, b.value); });
 }
 
+/// Collective. The factor by which one coupling has grown. A new time step usually scales all of them alike.
+double common_factor(const Pattern &pattern, const double *before, const double *after) {
+  double factor = -HUGE_VAL;
+  for (Index row = 0; row < pattern.rows() && std::isinf(factor); ++row) {
+    for (Offset e = pattern.starts[row]; e < pattern.starts[row + 1]; ++e) {
+      if (pattern.columns[e] != row && before[e] != 0) factor = after[e] / before[e];
+    }
+  }
+  factor = pattern.comm().max(factor);
+  return std::isfinite(factor) && factor > kLoosened ? factor : 1;
+}
+
 }  // namespace
 
 // A symmetric matrix with a dominant diagonal is a sum of terms |a_ij| (x_i +- x_j)^2 and margin_i x_i^2, so the ratios
@@ -68,6 +80,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
   const double *after = now.matrix()->values.data();
   if (!old.survey().is_dominant() || !now.survey().is_dominant()) return {false, true, HUGE_VAL};
   const bool has_terms = old.is_symmetric();
+  const double factor = common_factor(pattern, before, after);
   Extremes extremes;
   double varah = 0;
   bool has_loosened = false;
@@ -77,16 +90,20 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
     const Offset first = pattern.starts[row];
     const Offset end = pattern.starts[row + 1];
     Offset diagonal = first;
-    Two sizes{};
-    double distance = 0;
+    while (pattern.columns[diagonal] != row) ++diagonal;
+    Two sizes{std::abs(before[diagonal]), std::abs(after[diagonal])};
+    double distance = std::abs(after[diagonal] - before[diagonal]);
+    double strongest = 0;
+    double misfit = 0;
     for (Offset e = first; e < end; ++e) {
-      diagonal += pattern.columns[e] < row ? 1 : 0;
+      if (e == diagonal) continue;
       sizes += Two{std::abs(before[e]), std::abs(after[e])};
-      distance += pattern.columns[e] != row ? std::abs(after[e] - before[e]) : 0;
+      distance += std::abs(after[e] - before[e]);
+      strongest = std::max(strongest, std::abs(before[e]));
+      misfit = std::max(misfit, std::abs(after[e] - factor * before[e]) - kRoundOff * std::abs(after[e]));
     }
-    const bool is_shifted = distance == 0;  // only its diagonal may have changed
-    couplings_differ = couplings_differ || !is_shifted;
-    distance += std::abs(after[diagonal] - before[diagonal]);
+    const bool is_scaled = misfit == 0;  // its couplings are, so the strongest stands for all
+    couplings_differ = couplings_differ || !is_scaled;
     const double old_margin = margin(before[diagonal], sizes[0]);
     const double new_margin = margin(after[diagonal], sizes[1]);
     const double support = std::max(0.0, std::min(old_margin, new_margin));
@@ -100,7 +117,8 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
     if (distance == 0) continue;
     if (distance > varah * old_margin) varah = old_margin > 0 ? distance / old_margin : HUGE_VAL;
     if (has_terms) extremes.add(old_margin, new_margin, 0, kRoundOff * sizes[1]);
-    for (Offset e = first; has_terms && !is_shifted && e < end; ++e)
+    if (has_terms && is_scaled) extremes.add(strongest, factor * strongest, support / pattern.degree(row));
+    for (Offset e = first; has_terms && !is_scaled && e < end; ++e)
       extremes.add(before[e], after[e], support / pattern.degree(row));
     const double held = softness.empty() ? 0 : std::min(sizes[0], sizes[1]) / softness[row];
     if (has_loosened || distance <= held / 4) continue;
@@ -108,7 +126,7 @@ Change compare(const System &old, const System &now, double tolerance, const Arr
       return (a > 0 ? b : -b) < kLoosened * std::abs(a) && std::abs(a) > held / 2;
     };
     has_loosened = old_margin > 0 && gives_way(old_margin, new_margin);
-    for (Offset e = first; !is_shifted && e < end; ++e) has_loosened = has_loosened || gives_way(before[e], after[e]);
+    for (Offset e = first; !is_scaled && e < end; ++e) has_loosened = has_loosened || gives_way(before[e], after[e]);
   }
   std::array<double, 5> most{extremes.growth, extremes.decay, varah, has_loosened ? 1.0 : 0.0,
                              couplings_differ ? 1.0 : 0.0};

@@ -165,14 +165,14 @@ TEST(Decision, AStaleFactor) {
   // Looking back: the average of 20 solves is about 14, so a last one of 12 is cheap, and one of 16 with its trial is
   // not.
   ROW(holding(kFine).solved(19, 1).stale(Quality{0.01, 1.1}).solved(1, 2).stale(kClose), "keep");
-  ROW(holding(kFine).solved(19, 1).stale(kClose).solved(1, 2).stale(kClose), "rough");
+  ROW(holding(kFine).solved(19, 1).stale(kClose).solved(1, 2).stale(kClose), "half");
   ROW(holding(kFine).solved(19, 1).solved(1, 9).stale(kClose), "keep");
 
   // Solves of 8, 20 and 32 make an average of 53, which the next would pass only if they rose twice as fast. One jump
   // is no trend.
   const auto after = [](int iterations) { return [=](Case &c) { c.stale(Quality{0.01, 1.1}).solved(1, iterations); }; };
   ROW(holding(kFine).solved(1, 1).with(after(4)).with(after(7)).stale(kClose), "keep");
-  ROW(holding(kFine).solved(1, 1).with(after(7)).with(after(13)).stale(kClose), "rough");
+  ROW(holding(kFine).solved(1, 1).with(after(7)).with(after(13)).stale(kClose), "half");
   ROW(holding(kFine).solved(1, 1).with(after(1)).with(after(12)).stale(kClose), "keep");
 }
 
@@ -206,10 +206,11 @@ TEST(Decision, AMatrixThatChanges) {
   ROW(loosely().holding(kHalf).made(kSingle).outgrown(), "single");
   ROW(loosely().holding(kSingle).outgrown().made(kSingle).outgrown(), "rough");
   ROW(holding(kFine).outgrown().made(kFine).outgrown(), "fine");
-  ROW(holding(kFine).stale(kClose).made(kFine).outgrown(), "rough");
-  ROW(holding(kFine).stale({}, 2).made(kFine).outgrown(), "rough");
+  ROW(holding(kFine).stale(kClose).made(kFine).outgrown(), "half");
+  ROW(in_3d().holding(kHalf).stale(kClose).made(kHalf).outgrown(), "rough");
+  ROW(holding(kFine).stale({}, 2).made(kFine).outgrown(), "half");
   ROW(holding(kFine).stale({}, 50).made(kFine).outgrown(), "fine");
-  ROW(holding(kFine).stale(kClose).solved(1, 2).outgrown().made(kHalf).outgrown(), "rough");
+  ROW(holding(kFine).stale(kClose).solved(1, 2).outgrown().made(kHalf).outgrown(), "half");
 
   const auto asymmetry = [](const Case &c) { return decide(c, c.past).recipe.asymmetry; };
   EXPECT_DOUBLE_EQ(asymmetry(Case()), 1e-5);
@@ -252,7 +253,7 @@ TEST(Decision, TheIncompleteFactor) {
   ROW(dominant().holding(kIncomplete).solved(31, 10).stale(Quality{0.1, 1.1}), "fine");
 
   // The regret outlasts a new incomplete factor, less what a complete one would have aged meanwhile.
-  ROW(dominant().holding(kIncomplete).solved(60, 10).stale({}, 1.01).made(kIncomplete), "rough else incomplete");
+  ROW(dominant().holding(kIncomplete).solved(60, 10).stale({}, 1.01).made(kIncomplete), "half else incomplete");
   ROW(dominant().holding(kIncomplete).solved(60, 10).stale({}, 2).made(kIncomplete), "keep");
 
   ROW(dominant().holding(kFine).solved(1, 1).outgrown(), "incomplete");
