@@ -49,10 +49,9 @@ struct Demand {
   double columns = 1;              // the right-hand sides that are at hand
   bool is_trusting = false;        // an error that the factor hides would deceive the method
   bool stops_on_residual = false;  // and not on inv(F) r
-  bool is_flexible =
-      false;  // it applies the factor to each true residual or keeps each result, so round-off is harmless
-  bool can_polish = false;  // the operator is the matrix itself, so the answer can be checked afterwards
-  bool is_hidden = false;   // the solve is unknown, so a right-hand side may be the residual of a large guess
+  bool is_flexible = false;        // it checks or keeps the result of each apply, so round-off is harmless
+  bool can_polish = false;         // its operator is this matrix, so the answer can be checked afterwards
+  bool is_hidden = false;          // it is unknown, so a right-hand side may be the residual of a large guess
 };
 
 /// Whether the separators grow as in 3D, where compression pays. A 2D problem, a thin slab or a small block is better

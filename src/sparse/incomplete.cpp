@@ -9,7 +9,7 @@ Incomplete::Incomplete(const Pattern &pattern) : inverse_diagonal_(pattern.rows(
     Triangle &triangle = triangles_[side];
     triangle.adjacent.assign(rows, 0);
     triangle.lengths.resize(rows);
-    triangle.columns.resize(pattern.columns.size() / 2);
+    triangle.columns.resize(pattern.columns.size() / 2 + 1);
     Offset used = 0;
     for (Index row = 0; row < rows; ++row) {
       const Offset before = used;
@@ -21,6 +21,7 @@ Incomplete::Incomplete(const Pattern &pattern) : inverse_diagonal_(pattern.rows(
       triangle.lengths[row] = static_cast<Index>(used - before);
     }
     triangle.columns.resize(used);
+    triangle.values.reserve(used + 1);  // so that a sweep never reads ahead of a null pointer
     triangle.values.resize(used);
   }
 }
