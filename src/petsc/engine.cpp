@@ -61,6 +61,7 @@ PetscErrorCode Engine::set_up(const Sources &sources) {
   if (std::exchange(clues_, clues) != clues) solver_->forget();
   PetscCallCXX(attempt([&] { form_.set_up(*solver_, input.get(), options); }));
   PetscCall(input.close());
+  version_ = version_of(sources.pmat);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -59,6 +59,8 @@ class Engine {
   /// Whether a solve() since forgive() has returned a vector that is no solution, because it accepts any.
   bool has_fallen_short() const { return has_fallen_short_; }
   bool has_factor() const { return solver_ && solver_->has_factor(); }
+  /// Whether this is the matrix of the last set_up(), unchanged.
+  bool holds(Mat matrix) const { return version_ == version_of(matrix); }
   bool has_null_space() const { return clues_.has_null_space; }
   Solver &solver() { return *solver_; }
   const Solver &solver() const { return *solver_; }
@@ -74,7 +76,12 @@ class Engine {
 
  private:
   using Action = std::function<void(MatrixView<const PetscScalar> in, MatrixView<PetscScalar> out)>;
+  using Version = std::pair<PetscObjectId, PetscObjectState>;
 
+  static Version version_of(Mat matrix) {
+    auto *object = reinterpret_cast<PetscObject>(matrix);
+    return {object->id, object->state};
+  }
   template <class Step>
   void attempt(Step step);
   PetscErrorCode on_arrays(Vec x, Vec y, const Action &action);
@@ -90,6 +97,7 @@ class Engine {
   std::unique_ptr<Solver> solver_;
   RealForm form_;
   Clues clues_;
+  Version version_{};
   std::optional<Failure> failure_;
   bool has_fallen_short_ = false;
   std::set<std::string> warned_;

@@ -49,7 +49,7 @@ phif::Demand DemandOf(KSP ksp) {
 
 /// Only then does PHIF's copy say anything about the system. A program that reuses its preconditioner keeps an old one.
 bool SolvesWithPmat(PC pc, KSP ksp) {
-  return pc->mat == pc->pmat && pc->matstate == reinterpret_cast<PetscObject>(pc->pmat)->state && !IsLeastSquares(ksp);
+  return pc->mat == pc->pmat && PHIFState(pc).engine.holds(pc->pmat) && !IsLeastSquares(ksp);
 }
 
 /// On a singular matrix, the residual that a Krylov method tracks can vanish though the system has no solution. A true
