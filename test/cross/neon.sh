@@ -21,7 +21,8 @@ trap 'rm -rf "$work"' EXIT
 {
   echo "src/kernels/neon.cpp -O3 -ffp-contract=fast -fno-tree-vectorize -fno-math-errno"
   printf '%s -O0\n' $gtest/src/gtest{-all,_main}.cc test/unit/{eigen,patch,product,record}_test.cpp \
-    src/kernels/{kernels,portable,environment,record_packer}.cpp src/symbolic/patch_{order,shape}.cpp src/base/{account,array}.cpp
+    src/kernels/{kernels,portable,environment,record_packer}.cpp src/symbolic/patch_{order,shape}.cpp \
+    src/base/{account,array}.cpp src/factor/inverted_patch.cpp
 } | while read -r source options; do echo "$options -c $source -o $work/$(basename "$source").o"; done |
   xargs -L 1 -P "${JOBS:-$(nproc)}" $compiler -std=c++17 -fopenmp -Wall -Wextra -Werror -DPHIF_HAVE_NEON \
     -Isrc -isystem $gtest/include -isystem $gtest

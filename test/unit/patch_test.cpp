@@ -1,10 +1,9 @@
 // Patches with random patterns, from their graph to a solve, against the matrices themselves.
-#include <list>
 #include <numeric>
 
 #include "base/scale.hpp"
 #include "factor/inverted_patch.hpp"
-#include "factor/packing.hpp"
+#include "kernels/record_packer.hpp"
 #include "matrices.hpp"
 #include "stored.hpp"
 #include "symbolic/patch_shape.hpp"
@@ -42,7 +41,6 @@ class Patch {
       graph_.starts.push_back(count(graph_.columns));
     }
     shape_ = std::make_unique<PatchShape>(graph_);
-    pool_.start(interior);
   }
 
   bool is_inverted = false;
@@ -137,11 +135,13 @@ class Patch {
       stored_[side].expect_no_overrun();
     });
     if (is_inverted) {
-      FactorPart &part = parts_.emplace_back(portable_kernels(), sides_);
-      part.batches[side].push_back(batch);
-      append_inverse(part, pool_, side, panels_[side].data(), shape_->pivot_rows,
-                     Sample<double>(interior_, interior_, 0).view());
-      return part.batches[side].back();
+      List<Index> postorder;
+      for (const Local row : shape_->pivot_rows) postorder.push_back(shape_->positions[row]);
+      Sample<double> transpose(interior_, interior_, 0);
+      invert_panels(shape_->program, panels_[side].data(), postorder, transpose.view());
+      const auto room = [&](Offset bytes, Offset spare) { return inverse_bytes_[side].room(bytes + spare); };
+      const RecordHeader header{Record::Kind::lower, storage, postorder.data(), postorder.data()};
+      batch.inverse = pack_record(header, transpose.view(), true, room).record;
     }
     return batch;
   }
@@ -158,8 +158,7 @@ class Patch {
   BySide<std::vector<double>> panels_;
   std::vector<double> inverses_;
   BySide<Stored> stored_;
-  Pool pool_;
-  std::list<FactorPart> parts_;
+  BySide<Stored> inverse_bytes_;
 };
 
 constexpr PivotRule kRule{-1e-9, 1e-13, 100};
